@@ -43,7 +43,7 @@ add_library(spiraldrift STATIC
   cpp/polar/assembly.cpp cpp/polar/block_solver.cpp cpp/polar/lapack.cpp cpp/polar/mesh.cpp
   cpp/quadrature/radial_profile.cpp
   cpp/stepper/dispatch.cpp cpp/stepper/grid.cpp cpp/stepper/kernels.cpp cpp/stepper/stepper.cpp
-  cpp/stepper/team.cpp cpp/stepper/tips.cpp)
+  cpp/stepper/team.cpp cpp/stepper/tiling.cpp cpp/stepper/tips.cpp)
 target_include_directories(spiraldrift PUBLIC cpp)
 
 find_package(Threads REQUIRED)
@@ -93,7 +93,8 @@ if(SPIRALDRIFT_PYTHON)
   # Users' formulas are compiled against these.
   install(FILES cpp/kinetics/instruction.hpp cpp/kinetics/operations.hpp cpp/kinetics/pack.hpp
           DESTINATION spiraldrift/include/kinetics)
-  install(FILES cpp/stepper/sweep.hpp cpp/stepper/tile.hpp DESTINATION spiraldrift/include/stepper)
+  install(FILES cpp/stepper/motion.hpp cpp/stepper/sweep.hpp cpp/stepper/tile.hpp
+          DESTINATION spiraldrift/include/stepper)
 endif()
 
 if(SPIRALDRIFT_BENCHMARKS OR SPIRALDRIFT_CHECKS)

@@ -33,18 +33,21 @@ std::vector<double> cross_field(std::ptrdiff_t nx, std::ptrdiff_t ny) {
   return state;
 }
 
-// Cell updates a second on one core, with no walls. Three planes of 8 rows of 17 lines take 26 kB.
+// Cell updates a second on one core, with no walls. Three planes of 13 rows of 9 lines take 22 kB.
 template <class Real>
 double in_cache_limit(Kernel<Real> kernel) {
-  constexpr int kColumns = 16 * Grid<Real>::kLine;
-  constexpr int kRows = 8;
+  constexpr int kColumns = 8 * Grid<Real>::kLine;
+  constexpr int kRows = 12;
   constexpr int kSteps = 2000;
   Grid<Real> grid(kColumns, kRows, {true, false});
   grid.load(0, cross_field(kColumns, kRows).data());
   const std::vector<Real> scalars = BarkleyProblem::scalars<Real>();
+  Lookahead nothing_ahead{};
   Tile<Real> tile{};
   tile.scalars = scalars.data();
-  tile.pitch = grid.pitch();
+  tile.pitch = tile.down = tile.up = grid.pitch();
+  tile.steps = 1;
+  tile.ahead = &nothing_ahead;
   tile.ny = tile.y_end = kRows;
   tile.x_end = kColumns;
   double best = 0;

@@ -10,7 +10,7 @@
   UNARY(cosh) UNARY(erf) UNARY(floor)                                                               \
   BINARY(add) BINARY(sub) BINARY(mul) BINARY(div) BINARY(pow) BINARY(min) BINARY(max) BINARY(lt)    \
   BINARY(le)                                                                                        \
-  TERNARY(select) TERNARY(fma) TERNARY(fnma)
+  TERNARY(select) TERNARY(fma) TERNARY(fms) TERNARY(fnma)
 // clang-format on
 
 namespace spiraldrift {

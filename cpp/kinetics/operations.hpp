@@ -51,6 +51,7 @@ struct Operations {
   static SPIRALDRIFT_INLINE P op_le(P a, P b) { return a <= b ? number(1) : P{}; }
   static SPIRALDRIFT_INLINE P op_select(P condition, P a, P b) { return condition != P{} ? a : b; }
   static SPIRALDRIFT_INLINE P op_fma(P a, P b, P c) { return fused(a, b, c); }
+  static SPIRALDRIFT_INLINE P op_fms(P a, P b, P c) { return fused(a, b, -c); }
   static SPIRALDRIFT_INLINE P op_fnma(P a, P b, P c) { return fused(-a, b, c); }
 
   static SPIRALDRIFT_INLINE P op_exp(P a) {

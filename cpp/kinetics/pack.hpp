@@ -66,20 +66,15 @@ SPIRALDRIFT_INLINE Pack<Real> broadcast(Real value) {
   return value - Pack<Real>{};
 }
 
-// The pack at address − 1, given the packs before and at the address. A misaligned load of 64 bytes always
-// spans two cache lines. Loading one side and shuffling the other balances the load and arithmetic ports.
-template <class Real>
-SPIRALDRIFT_INLINE Pack<Real> load_shifted([[maybe_unused]] const Real* address,
-                                           [[maybe_unused]] Pack<Real> before,
-                                           [[maybe_unused]] Pack<Real> at) {
 #if SPIRALDRIFT_VECTOR_BYTES == 64
+// The last cell of one pack, and then all but the last of the next.
+template <class Real>
+SPIRALDRIFT_INLINE Pack<Real> shift_by_one(Pack<Real> before, Pack<Real> at) {
   const auto low = reinterpret_cast<__m512i>(before);
   const auto high = reinterpret_cast<__m512i>(at);
   return reinterpret_cast<Pack<Real>>(_mm512_maskz_alignr_epi32(0xFFFF, high, low, 16 - (sizeof(Real) / 4)));
-#else
-  return load(address - 1);
-#endif
 }
+#endif
 
 // a·b + c. The compiler is told not to contract, so every cell rounds alike in every loop.
 template <class P>

@@ -7,106 +7,79 @@
 namespace spiraldrift::SPIRALDRIFT_PATH::rules {
 
 struct Barkley {
-  static constexpr const char* kFingerprint = "586512a055c84dc7569ea77d101c0073";
+  static constexpr const char* kFingerprint = "febb9ecdd6830485395aff3851c4d2fd";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 0;
   static constexpr int kScalars = 6;
+  static constexpr int kOperations = 11;
+  static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  template <class C>
+  static SPIRALDRIFT_INLINE void apply(C& c) {
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_fma(c.scalar(2), c.centre(1), c.scalar(3));
+    const auto r6 = C::op_fma(c.scalar(4), c.centre(0), r5);
+    const auto r7 = C::op_fnma(c.centre(0), c.centre(0), c.centre(0));
+    const auto r8 = C::op_fma(r6, r7, r4);
+    const auto r9 = C::op_sub(c.centre(0), c.centre(1));
+    const auto r10 = C::op_fma(c.scalar(5), r9, c.centre(1));
+    c.set(0, r8);
+    c.set(1, r10);
+  }
+};
+
+struct BarkleyResonant {
+  static constexpr const char* kFingerprint = "07e21b5d8c90a68c915c5f62d67387a9";
+  static constexpr int kSpecies = 2;
+  static constexpr int kFields = 0;
+  static constexpr int kScalars = 7;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_fnma(in0, in0, in0);
-    const auto r6 = C::op_add(in5, c.scalar(2));
-    const auto r7 = C::op_fnma(c.scalar(3), r6, in0);
-    const auto r8 = C::op_mul(r5, r7);
-    const auto r9 = C::op_fma(c.scalar(4), r8, r4);
-    const auto r10 = C::op_sub(in0, in5);
-    const auto r11 = C::op_fma(c.scalar(5), r10, in5);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_fma(c.scalar(2), c.centre(1), c.scalar(3));
+    const auto r6 = C::op_fma(c.scalar(4), c.centre(0), r5);
+    const auto r7 = C::op_fnma(c.centre(0), c.centre(0), c.centre(0));
+    const auto r8 = C::op_fma(r6, r7, r4);
+    const auto r9 = C::op_add(r8, c.scalar(5));
+    const auto r10 = C::op_sub(c.centre(0), c.centre(1));
+    const auto r11 = C::op_fma(c.scalar(6), r10, c.centre(1));
     c.set(0, r9);
     c.set(1, r11);
   }
 };
 
-struct BarkleyResonant {
-  static constexpr const char* kFingerprint = "830472c5779236c4e9a8a1d3dec83d0e";
-  static constexpr int kSpecies = 2;
-  static constexpr int kFields = 0;
-  static constexpr int kScalars = 7;
-  static constexpr int kOperations = 13;
-  static constexpr unsigned kSpreading = 1U;  // a bit for each species
-  template <class C>
-  static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_fnma(in0, in0, in0);
-    const auto r6 = C::op_add(in5, c.scalar(2));
-    const auto r7 = C::op_fnma(c.scalar(3), r6, in0);
-    const auto r8 = C::op_mul(r5, r7);
-    const auto r9 = C::op_fma(c.scalar(4), r8, r4);
-    const auto r10 = C::op_add(r9, c.scalar(5));
-    const auto r11 = C::op_sub(in0, in5);
-    const auto r12 = C::op_fma(c.scalar(6), r11, in5);
-    c.set(0, r10);
-    c.set(1, r12);
-  }
-};
-
 struct BarkleyElectrophoretic {
-  static constexpr const char* kFingerprint = "305fa6174c8088339a50e97362ea9922";
+  static constexpr const char* kFingerprint = "cdb1067e9cdf58454cdb4d41bf370571";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 0;
-  static constexpr int kScalars = 7;
-  static constexpr int kOperations = 14;
+  static constexpr int kScalars = 8;
+  static constexpr int kOperations = 11;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
+    const auto r0 = C::op_fma(c.scalar(0), c.left(0), c.below(0));
+    const auto r1 = C::op_fma(c.scalar(1), c.right(0), c.above(0));
     const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_fnma(in0, in0, in0);
-    const auto r6 = C::op_add(in5, c.scalar(2));
-    const auto r7 = C::op_fnma(c.scalar(3), r6, in0);
-    const auto r8 = C::op_mul(r5, r7);
-    const auto r9 = C::op_fma(c.scalar(4), r8, r4);
-    const auto r10 = C::op_sub(in2, in1);
-    const auto r11 = C::op_fma(c.scalar(5), r10, r9);
-    const auto r12 = C::op_sub(in0, in5);
-    const auto r13 = C::op_fma(c.scalar(6), r12, in5);
-    c.set(0, r11);
-    c.set(1, r13);
+    const auto r3 = C::op_fnma(c.scalar(2), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(3), r3, c.centre(0));
+    const auto r5 = C::op_fma(c.scalar(4), c.centre(1), c.scalar(5));
+    const auto r6 = C::op_fma(c.scalar(6), c.centre(0), r5);
+    const auto r7 = C::op_fnma(c.centre(0), c.centre(0), c.centre(0));
+    const auto r8 = C::op_fma(r6, r7, r4);
+    const auto r9 = C::op_sub(c.centre(0), c.centre(1));
+    const auto r10 = C::op_fma(c.scalar(7), r9, c.centre(1));
+    c.set(0, r8);
+    c.set(1, r10);
   }
 };
 
 struct BarkleyVaryingA {
-  static constexpr const char* kFingerprint = "af402823c453417cc4e388490abddf76";
+  static constexpr const char* kFingerprint = "0752a8dbd19394b6bc45a037e99589ac";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 1;
   static constexpr int kScalars = 5;
@@ -114,65 +87,46 @@ struct BarkleyVaryingA {
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto in10 = c.field(0);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_fnma(in0, in0, in0);
-    const auto r6 = C::op_add(in5, c.scalar(2));
-    const auto r7 = C::op_fnma(in10, r6, in0);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_fnma(c.centre(0), c.centre(0), c.centre(0));
+    const auto r6 = C::op_add(c.centre(1), c.scalar(2));
+    const auto r7 = C::op_fnma(c.field(0), r6, c.centre(0));
     const auto r8 = C::op_mul(r5, r7);
     const auto r9 = C::op_fma(c.scalar(3), r8, r4);
-    const auto r10 = C::op_sub(in0, in5);
-    const auto r11 = C::op_fma(c.scalar(4), r10, in5);
+    const auto r10 = C::op_sub(c.centre(0), c.centre(1));
+    const auto r11 = C::op_fma(c.scalar(4), r10, c.centre(1));
     c.set(0, r9);
     c.set(1, r11);
   }
 };
 
 struct BarkleyVaryingB {
-  static constexpr const char* kFingerprint = "5f8ec1937078efab81ec207e86183bca";
+  static constexpr const char* kFingerprint = "dccd6831c9c656962f2f18d6cf532d8b";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 1;
   static constexpr int kScalars = 5;
-  static constexpr int kOperations = 12;
+  static constexpr int kOperations = 11;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto in10 = c.field(0);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_fnma(in0, in0, in0);
-    const auto r6 = C::op_add(in5, in10);
-    const auto r7 = C::op_fnma(c.scalar(2), r6, in0);
-    const auto r8 = C::op_mul(r5, r7);
-    const auto r9 = C::op_fma(c.scalar(3), r8, r4);
-    const auto r10 = C::op_sub(in0, in5);
-    const auto r11 = C::op_fma(c.scalar(4), r10, in5);
-    c.set(0, r9);
-    c.set(1, r11);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_fma(c.scalar(2), c.centre(1), c.field(0));
+    const auto r6 = C::op_fma(c.scalar(3), c.centre(0), r5);
+    const auto r7 = C::op_fnma(c.centre(0), c.centre(0), c.centre(0));
+    const auto r8 = C::op_fma(r6, r7, r4);
+    const auto r9 = C::op_sub(c.centre(0), c.centre(1));
+    const auto r10 = C::op_fma(c.scalar(4), r9, c.centre(1));
+    c.set(0, r8);
+    c.set(1, r10);
   }
 };
 
 struct BarkleyVaryingC {
-  static constexpr const char* kFingerprint = "340507ac652e1877e94aaa1c487368ef";
+  static constexpr const char* kFingerprint = "2170d97cd6a1591d65432c47e9c7653f";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 1;
   static constexpr int kScalars = 5;
@@ -180,232 +134,165 @@ struct BarkleyVaryingC {
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto in10 = c.field(0);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_fnma(in0, in0, in0);
-    const auto r6 = C::op_add(in5, c.scalar(2));
-    const auto r7 = C::op_fnma(c.scalar(3), r6, in0);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_fnma(c.centre(0), c.centre(0), c.centre(0));
+    const auto r6 = C::op_add(c.centre(1), c.scalar(2));
+    const auto r7 = C::op_fnma(c.scalar(3), r6, c.centre(0));
     const auto r8 = C::op_mul(r5, r7);
-    const auto r9 = C::op_fma(in10, r8, r4);
-    const auto r10 = C::op_sub(in0, in5);
-    const auto r11 = C::op_fma(c.scalar(4), r10, in5);
+    const auto r9 = C::op_fma(c.field(0), r8, r4);
+    const auto r10 = C::op_sub(c.centre(0), c.centre(1));
+    const auto r11 = C::op_fma(c.scalar(4), r10, c.centre(1));
     c.set(0, r9);
     c.set(1, r11);
   }
 };
 
 struct FitzHughNagumo {
-  static constexpr const char* kFingerprint = "12769081e984a810519abcc5bfe9e0ea";
+  static constexpr const char* kFingerprint = "5d8c72d5a301749a08239e29fc078e6a";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 0;
-  static constexpr int kScalars = 7;
-  static constexpr int kOperations = 13;
+  static constexpr int kScalars = 8;
+  static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_mul(in0, in0);
-    const auto r6 = C::op_mul(r5, in0);
-    const auto r7 = C::op_fnma(c.scalar(2), r6, in0);
-    const auto r8 = C::op_sub(r7, in5);
-    const auto r9 = C::op_fma(c.scalar(3), r8, r4);
-    const auto r10 = C::op_add(in0, c.scalar(4));
-    const auto r11 = C::op_fnma(c.scalar(5), in5, r10);
-    const auto r12 = C::op_fma(c.scalar(6), r11, in5);
-    c.set(0, r9);
-    c.set(1, r12);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_mul(c.centre(0), c.centre(0));
+    const auto r6 = C::op_fnma(c.scalar(2), r5, c.scalar(3));
+    const auto r7 = C::op_fms(c.centre(0), r6, c.centre(1));
+    const auto r8 = C::op_fma(c.scalar(4), r7, r4);
+    const auto r9 = C::op_add(c.centre(0), c.scalar(5));
+    const auto r10 = C::op_fnma(c.scalar(6), c.centre(1), r9);
+    const auto r11 = C::op_fma(c.scalar(7), r10, c.centre(1));
+    c.set(0, r8);
+    c.set(1, r11);
   }
 };
 
 struct FitzHughNagumoResonant {
-  static constexpr const char* kFingerprint = "e78b3a6c187b57023ac4be3705fac658";
+  static constexpr const char* kFingerprint = "a613f582291889db26300a892292cd7e";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 0;
-  static constexpr int kScalars = 8;
-  static constexpr int kOperations = 14;
+  static constexpr int kScalars = 9;
+  static constexpr int kOperations = 13;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_mul(in0, in0);
-    const auto r6 = C::op_mul(r5, in0);
-    const auto r7 = C::op_fnma(c.scalar(2), r6, in0);
-    const auto r8 = C::op_sub(r7, in5);
-    const auto r9 = C::op_fma(c.scalar(3), r8, r4);
-    const auto r10 = C::op_add(r9, c.scalar(4));
-    const auto r11 = C::op_add(in0, c.scalar(5));
-    const auto r12 = C::op_fnma(c.scalar(6), in5, r11);
-    const auto r13 = C::op_fma(c.scalar(7), r12, in5);
-    c.set(0, r10);
-    c.set(1, r13);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_mul(c.centre(0), c.centre(0));
+    const auto r6 = C::op_fnma(c.scalar(2), r5, c.scalar(3));
+    const auto r7 = C::op_fms(c.centre(0), r6, c.centre(1));
+    const auto r8 = C::op_fma(c.scalar(4), r7, r4);
+    const auto r9 = C::op_add(r8, c.scalar(5));
+    const auto r10 = C::op_add(c.centre(0), c.scalar(6));
+    const auto r11 = C::op_fnma(c.scalar(7), c.centre(1), r10);
+    const auto r12 = C::op_fma(c.scalar(8), r11, c.centre(1));
+    c.set(0, r9);
+    c.set(1, r12);
   }
 };
 
 struct FitzHughNagumoElectrophoretic {
-  static constexpr const char* kFingerprint = "84fa473a658ab676286634b672b76877";
+  static constexpr const char* kFingerprint = "fc79ab42976d025139b7399729b049c7";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 0;
-  static constexpr int kScalars = 8;
-  static constexpr int kOperations = 15;
+  static constexpr int kScalars = 10;
+  static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
+    const auto r0 = C::op_fma(c.scalar(0), c.left(0), c.below(0));
+    const auto r1 = C::op_fma(c.scalar(1), c.right(0), c.above(0));
     const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_mul(in0, in0);
-    const auto r6 = C::op_mul(r5, in0);
-    const auto r7 = C::op_fnma(c.scalar(2), r6, in0);
-    const auto r8 = C::op_sub(r7, in5);
-    const auto r9 = C::op_fma(c.scalar(3), r8, r4);
-    const auto r10 = C::op_sub(in2, in1);
-    const auto r11 = C::op_fma(c.scalar(4), r10, r9);
-    const auto r12 = C::op_add(in0, c.scalar(5));
-    const auto r13 = C::op_fnma(c.scalar(6), in5, r12);
-    const auto r14 = C::op_fma(c.scalar(7), r13, in5);
-    c.set(0, r11);
-    c.set(1, r14);
+    const auto r3 = C::op_fnma(c.scalar(2), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(3), r3, c.centre(0));
+    const auto r5 = C::op_mul(c.centre(0), c.centre(0));
+    const auto r6 = C::op_fnma(c.scalar(4), r5, c.scalar(5));
+    const auto r7 = C::op_fms(c.centre(0), r6, c.centre(1));
+    const auto r8 = C::op_fma(c.scalar(6), r7, r4);
+    const auto r9 = C::op_add(c.centre(0), c.scalar(7));
+    const auto r10 = C::op_fnma(c.scalar(8), c.centre(1), r9);
+    const auto r11 = C::op_fma(c.scalar(9), r10, c.centre(1));
+    c.set(0, r8);
+    c.set(1, r11);
   }
 };
 
 struct FitzHughNagumoVaryingAlpha {
-  static constexpr const char* kFingerprint = "270476baf39ac3eb471b0d970c0d481d";
+  static constexpr const char* kFingerprint = "b12eb7e9123f3cd462fb46e13589a49a";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 2;
-  static constexpr int kScalars = 5;
-  static constexpr int kOperations = 13;
+  static constexpr int kScalars = 6;
+  static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto in10 = c.field(0);
-    const auto in11 = c.field(1);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_mul(in0, in0);
-    const auto r6 = C::op_mul(r5, in0);
-    const auto r7 = C::op_fnma(c.scalar(2), r6, in0);
-    const auto r8 = C::op_sub(r7, in5);
-    const auto r9 = C::op_fma(in10, r8, r4);
-    const auto r10 = C::op_add(in0, c.scalar(3));
-    const auto r11 = C::op_fnma(c.scalar(4), in5, r10);
-    const auto r12 = C::op_fma(in11, r11, in5);
-    c.set(0, r9);
-    c.set(1, r12);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_mul(c.centre(0), c.centre(0));
+    const auto r6 = C::op_fnma(c.scalar(2), r5, c.scalar(3));
+    const auto r7 = C::op_fms(c.centre(0), r6, c.centre(1));
+    const auto r8 = C::op_fma(c.field(0), r7, r4);
+    const auto r9 = C::op_add(c.centre(0), c.scalar(4));
+    const auto r10 = C::op_fnma(c.scalar(5), c.centre(1), r9);
+    const auto r11 = C::op_fma(c.field(1), r10, c.centre(1));
+    c.set(0, r8);
+    c.set(1, r11);
   }
 };
 
 struct FitzHughNagumoVaryingBeta {
-  static constexpr const char* kFingerprint = "a65001035471bc429691f782c72261ae";
+  static constexpr const char* kFingerprint = "fbb0839a2aacac03e3e5493e3dfb0c1a";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 1;
-  static constexpr int kScalars = 6;
-  static constexpr int kOperations = 13;
+  static constexpr int kScalars = 7;
+  static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto in10 = c.field(0);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_mul(in0, in0);
-    const auto r6 = C::op_mul(r5, in0);
-    const auto r7 = C::op_fnma(c.scalar(2), r6, in0);
-    const auto r8 = C::op_sub(r7, in5);
-    const auto r9 = C::op_fma(c.scalar(3), r8, r4);
-    const auto r10 = C::op_add(in0, in10);
-    const auto r11 = C::op_fnma(c.scalar(4), in5, r10);
-    const auto r12 = C::op_fma(c.scalar(5), r11, in5);
-    c.set(0, r9);
-    c.set(1, r12);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_mul(c.centre(0), c.centre(0));
+    const auto r6 = C::op_fnma(c.scalar(2), r5, c.scalar(3));
+    const auto r7 = C::op_fms(c.centre(0), r6, c.centre(1));
+    const auto r8 = C::op_fma(c.scalar(4), r7, r4);
+    const auto r9 = C::op_add(c.centre(0), c.field(0));
+    const auto r10 = C::op_fnma(c.scalar(5), c.centre(1), r9);
+    const auto r11 = C::op_fma(c.scalar(6), r10, c.centre(1));
+    c.set(0, r8);
+    c.set(1, r11);
   }
 };
 
 struct FitzHughNagumoVaryingGamma {
-  static constexpr const char* kFingerprint = "aba6e9e7fd64d20f03d380eccfd11f65";
+  static constexpr const char* kFingerprint = "fb551dcb391f76bdbd1a508af8887e0a";
   static constexpr int kSpecies = 2;
   static constexpr int kFields = 1;
-  static constexpr int kScalars = 6;
-  static constexpr int kOperations = 13;
+  static constexpr int kScalars = 7;
+  static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
-    const auto in0 = c.centre(0);
-    const auto in1 = c.left(0);
-    const auto in2 = c.right(0);
-    const auto in3 = c.below(0);
-    const auto in4 = c.above(0);
-    const auto in5 = c.centre(1);
-    const auto in10 = c.field(0);
-    const auto r0 = C::op_add(in1, in2);
-    const auto r1 = C::op_add(in3, in4);
-    const auto r2 = C::op_add(r0, r1);
-    const auto r3 = C::op_fnma(c.scalar(0), in0, r2);
-    const auto r4 = C::op_fma(c.scalar(1), r3, in0);
-    const auto r5 = C::op_mul(in0, in0);
-    const auto r6 = C::op_mul(r5, in0);
-    const auto r7 = C::op_fnma(c.scalar(2), r6, in0);
-    const auto r8 = C::op_sub(r7, in5);
-    const auto r9 = C::op_fma(c.scalar(3), r8, r4);
-    const auto r10 = C::op_add(in0, c.scalar(4));
-    const auto r11 = C::op_fnma(in10, in5, r10);
-    const auto r12 = C::op_fma(c.scalar(5), r11, in5);
-    c.set(0, r9);
-    c.set(1, r12);
+    const auto r2 = c.around(0);
+    const auto r3 = C::op_fnma(c.scalar(0), c.centre(0), r2);
+    const auto r4 = C::op_fma(c.scalar(1), r3, c.centre(0));
+    const auto r5 = C::op_mul(c.centre(0), c.centre(0));
+    const auto r6 = C::op_fnma(c.scalar(2), r5, c.scalar(3));
+    const auto r7 = C::op_fms(c.centre(0), r6, c.centre(1));
+    const auto r8 = C::op_fma(c.scalar(4), r7, r4);
+    const auto r9 = C::op_add(c.centre(0), c.scalar(5));
+    const auto r10 = C::op_fnma(c.field(0), c.centre(1), r9);
+    const auto r11 = C::op_fma(c.scalar(6), r10, c.centre(1));
+    c.set(0, r8);
+    c.set(1, r11);
   }
 };
 

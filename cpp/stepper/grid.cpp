@@ -11,9 +11,9 @@ namespace {
 // The length of a row in cache lines, padded so that a tile's rows spread over the sets of the L1 cache.
 int padded_lines(int lines) {
   constexpr int kSets = 64;
-  constexpr int kTileLines = 17;
-  constexpr int kTileRows = 24;
-  if (lines <= kTileLines + 1) {
+  constexpr int kTileLines = 10;  // with the neighbours that it reads
+  constexpr int kTileRows = 40;   // of all planes
+  if (lines <= 2 * kTileLines) {
     return lines;
   }
   int best = lines;

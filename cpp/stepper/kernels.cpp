@@ -11,8 +11,7 @@ namespace {
 template <class Real>
 void point_slots(const Tile<Real>& tile, int x, int y) {
   const Code& code = *tile.code;
-  const std::ptrdiff_t down = y == 0 ? tile.pitch : -tile.pitch;
-  const std::ptrdiff_t up = y == tile.ny - 1 ? -tile.pitch : tile.pitch;
+  const std::ptrdiff_t down = y == tile.y_begin ? tile.down : -tile.pitch;
   const std::ptrdiff_t offset = (y * tile.pitch) + x;
   Real** slot = tile.slots;
   for (int species = 0; species < code.outputs; ++species, slot += kNeighbours) {
@@ -21,7 +20,7 @@ void point_slots(const Tile<Real>& tile, int x, int y) {
     slot[kLeft] = centre - 1;
     slot[kRight] = centre + 1;
     slot[kBelow] = centre + down;
-    slot[kAbove] = centre + up;
+    slot[kAbove] = centre + tile.up;
     tile.slots[code.inputs + species] = tile.target[species] + offset;
   }
   for (std::ptrdiff_t row = y; slot != tile.slots + code.inputs; ++slot, row += tile.ny) {
@@ -30,13 +29,15 @@ void point_slots(const Tile<Real>& tile, int x, int y) {
 }
 
 template <class Real>
-void interpret(const Tile<Real>& tile) {
+void interpret(const Tile<Real>& given) {
   constexpr int kSpan = kSpanBytes / sizeof(Real);
-  const Interpreter<Real> interpreter(*tile.code, tile.scalars, tile.slots, tile.scratch);
-  for (int y = tile.y_begin; y < tile.y_end; ++y) {
-    for (int x = tile.x_begin; x < tile.x_end; x += kSpan) {
-      point_slots(tile, x, y);
-      interpreter.run(tile.x_end - x < kSpan ? tile.x_end - x : kSpan);
+  for (Tile<Real> tile = given; tile.steps > 0; finish_step(tile)) {
+    const Interpreter<Real> interpreter(*tile.code, tile.scalars, tile.slots, tile.scratch);
+    for (int y = tile.y_begin; y < tile.y_end; ++y) {
+      for (int x = tile.x_begin; x < tile.x_end; x += kSpan) {
+        point_slots(tile, x, y);
+        interpreter.run(tile.x_end - x < kSpan ? tile.x_end - x : kSpan);
+      }
     }
   }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kinetics/operations.hpp"
+#include "stepper/motion.hpp"
 #include "stepper/tile.hpp"
 
 namespace spiraldrift::SPIRALDRIFT_PATH {
@@ -16,145 +17,177 @@ struct Cells : Operations<Real> {
   [[nodiscard]] SPIRALDRIFT_INLINE P right(int species) const { return values[species][kRight]; }
   [[nodiscard]] SPIRALDRIFT_INLINE P below(int species) const { return values[species][kBelow]; }
   [[nodiscard]] SPIRALDRIFT_INLINE P above(int species) const { return values[species][kAbove]; }
+  [[nodiscard]] SPIRALDRIFT_INLINE P around(int species) const { return sums[species]; }
   [[nodiscard]] SPIRALDRIFT_INLINE P field(int index) const { return load(fields[index] + x); }
   [[nodiscard]] SPIRALDRIFT_INLINE P scalar(int index) const { return scalars[index]; }
   SPIRALDRIFT_INLINE void set(int species, P value) { results[species] = value; }
 
   P values[Rule::kSpecies][kNeighbours];
+  P sums[Rule::kSpecies];  // (left + below) + (right + above)
   P results[Rule::kSpecies];
   const P* scalars;
   const Real* const* fields;
   std::ptrdiff_t x;
 };
 
-// Walks along `Rows` rows at once, which share their loads.
-template <class Real, class Rule, int Rows>
-class Cursor {
+// A column of `Width` packs, which is climbed row by row. Each row is loaded once and kept in registers.
+// What the rule does not read, the compiler drops.
+template <class Real, class Rule, int Width>
+class Column {
  public:
-  SPIRALDRIFT_INLINE Cursor(const Tile<Real>& tile, const Pack<Real>* scalars, int y) : scalars_(scalars) {
-    const std::ptrdiff_t pitch = tile.pitch;
-    const std::ptrdiff_t first = (y * pitch) + tile.x_begin;
+  SPIRALDRIFT_INLINE Column(const Tile<Real>& tile, int x)
+      : field_rows_(tile.field_rows + tile.y_begin), ny_(tile.ny), x_(x), up_(tile.up) {
+    const std::ptrdiff_t first = (tile.y_begin * tile.pitch) + x;
     SPIRALDRIFT_UNROLL for (int species = 0; species < kSpecies; ++species) {
-      // Beyond a wall lies the mirror image.
-      source_[0][species] = tile.source[species] + first + (y == 0 ? pitch : -pitch);
-      source_[Rows + 1][species] =
-          tile.source[species] + first + ((y + Rows == tile.ny ? Rows - 2 : Rows) * pitch);
-      SPIRALDRIFT_UNROLL for (int row = 0; row < Rows; ++row) {
-        source_[row + 1][species] = tile.source[species] + first + (row * pitch);
-        target_[row][species] = tile.target[species] + first + (row * pitch);
-        previous_[row][species] = load(source_[row + 1][species] - kLanes<Real>);
-      }
-    }
-    SPIRALDRIFT_UNROLL for (int row = 0; row < Rows; ++row) {
-      SPIRALDRIFT_UNROLL for (int index = 0; index < Rule::kFields; ++index) {
-        fields_[row][index] = tile.field_rows[(std::ptrdiff_t{index} * tile.ny) + y + row] + tile.x_begin;
+      Real* here = here_[species] = tile.source[species] + first;
+      next_[species] = here + up_;
+      target_[species] = tile.target[species] + first;
+      // The next step starts on a row that is not in L1.
+      const std::ptrdiff_t back = (spreads(species) ? 2 : 1) * tile.down * std::ptrdiff_t{sizeof(Real)};
+      prefetch<kL1, Width * sizeof(Pack<Real>) / kLineBytes>(target_[species], back - kLineBytes);
+      if (spreads(species)) {
+        const Real* below = here + tile.down;
+        hide(below);
+        SPIRALDRIFT_UNROLL for (int pack = 0; pack < Width; ++pack, here += kPack, below += kPack) {
+          kept_[species][pack] = {load(here), load(below), load(below + 1) + load(here)};
+        }
       }
     }
   }
 
-  // Updates the packs at this offset. Calls go from left to right.
-  SPIRALDRIFT_INLINE void update(std::ptrdiff_t x) {
-    Cells<Real, Rule> cells[Rows];
-    SPIRALDRIFT_UNROLL for (int row = 0; row < Rows; ++row) {
-      SPIRALDRIFT_UNROLL for (int species = 0; species < kSpecies; ++species) {
-        const Real* here = source_[row + 1][species] + x;
-        Pack<Real>* values = cells[row].values[species];
-        values[kCentre] = load(here);
-        if (spreads(species)) {
-          values[kLeft] = load_shifted(here, previous_[row][species], values[kCentre]);
-          values[kRight] = load(here + 1);
-          values[kBelow] = load(source_[row][species] + x);
-          values[kAbove] = load(source_[row + 2][species] + x);
-          previous_[row][species] = values[kCentre];
-        }
-      }
-      cells[row].scalars = scalars_;
-      cells[row].fields = fields_[row];
-      cells[row].x = x;
-      Rule::apply(cells[row]);
+  SPIRALDRIFT_INLINE void update_row(const Pack<Real>* scalars) {
+    const Real* fields[Rule::kFields + 1];
+    SPIRALDRIFT_UNROLL for (int index = 0; index < Rule::kFields; ++index) {
+      fields[index] = field_rows_[index * ny_] + x_;
+      hide(fields[index]);
     }
-    SPIRALDRIFT_UNROLL for (int row = 0; row < Rows; ++row) {
+    ++field_rows_;
+    Cells<Real, Rule> cells[Width];
+    SPIRALDRIFT_UNROLL for (int pack = 0; pack < Width; ++pack) {
       SPIRALDRIFT_UNROLL for (int species = 0; species < kSpecies; ++species) {
-        Real* target = spreads(species) ? target_[row][species] : source_[row + 1][species];
-        store(target + x, cells[row].results[species]);
+        read(cells[pack], species, pack);
       }
+      cells[pack].scalars = scalars;
+      cells[pack].fields = fields;
+      cells[pack].x = pack * kPack;
+      Rule::apply(cells[pack]);
     }
-  }
-
-  SPIRALDRIFT_INLINE void advance(std::ptrdiff_t cells) {
-    SPIRALDRIFT_UNROLL for (int row = 0; row < Rows + 2; ++row) {
-      const bool is_inner = row > 0 && row <= Rows;
-      SPIRALDRIFT_UNROLL for (int species = 0; species < kSpecies; ++species) {
-        if (is_inner || spreads(species)) {
-          bump(source_[row][species], cells);
-        }
-        if (is_inner && spreads(species)) {
-          bump(target_[row - 1][species], cells);
-        }
-      }
-      SPIRALDRIFT_UNROLL for (int index = 0; is_inner && index < Rule::kFields; ++index) {
-        bump(fields_[row - 1][index], cells);
-      }
+    SPIRALDRIFT_UNROLL for (int species = 0; species < kSpecies; ++species) {
+      write_and_climb(cells, species);
     }
   }
 
  private:
   static constexpr int kSpecies = Rule::kSpecies;
+  static constexpr std::ptrdiff_t kPack = kLanes<Real>;
   static constexpr bool spreads(int species) {
     return ((Rule::kSpreading >> static_cast<unsigned>(species)) & 1U) != 0;
   }
 
-  // Hidden from the optimiser, which would go back to a shared index. On x86 an indexed operand takes
-  // an extra issue slot, and those are what this loop runs out of.
+  struct Kept {
+    Pack<Real> centre;
+    Pack<Real> below;
+    Pack<Real> pair;  // right + above of the row below, which is below + left for the next cell to the right
+  };
+
+  SPIRALDRIFT_INLINE void read(Cells<Real, Rule>& cells, int species, int pack) const {
+    const Real* here = here_[species] + (pack * kPack);
+    Pack<Real>* values = cells.values[species];
+    if (!spreads(species)) {
+      values[kCentre] = load(here);
+      return;
+    }
+    const Kept* kept = kept_[species];
+    values[kCentre] = kept[pack].centre;
+    values[kBelow] = kept[pack].below;
+    values[kAbove] = load(next_[species] + (pack * kPack));
+    values[kLeft] = load(here - 1);
+    values[kRight] = load(here + 1);
+    Pack<Real> first_pair = values[kLeft] + values[kBelow];
+#if SPIRALDRIFT_VECTOR_BYTES == 64
+    if (pack > 0) {  // A shuffle takes the place of a sum, and of a load that spans two cache lines.
+      first_pair = shift_by_one<Real>(kept[pack - 1].pair, kept[pack].pair);
+    }
+#endif
+    cells.sums[species] = first_pair + (values[kRight] + values[kAbove]);
+  }
+
+  SPIRALDRIFT_INLINE void write_and_climb(const Cells<Real, Rule>* cells, int species) {
+    Real*& target = spreads(species) ? target_[species] : here_[species];
+    SPIRALDRIFT_UNROLL for (int pack = 0; pack < Width; ++pack) {
+      store(target + (pack * kPack), cells[pack].results[species]);
+      if (spreads(species)) {
+        const Pack<Real>* values = cells[pack].values[species];
+        kept_[species][pack] = {values[kAbove], values[kCentre], values[kRight] + values[kAbove]};
+      }
+    }
+    hide(target += up_);
+    if (spreads(species)) {
+      here_[species] = next_[species];
+      hide(next_[species] += up_);
+    }
+  }
+
+  // From the optimiser, which would go back to a shared index. On x86 an indexed operand takes an extra
+  // issue slot, and those are what this loop runs out of.
   template <class Pointer>
-  static SPIRALDRIFT_INLINE void bump(Pointer& pointer, std::ptrdiff_t cells) {
-    pointer += cells;
+  static SPIRALDRIFT_INLINE void hide([[maybe_unused]] Pointer& pointer) {
 #ifdef __GNUC__
     __asm__("" : "+r"(pointer));  // NOLINT(portability-no-assembler): it emits no instruction
 #endif
   }
 
-  const Pack<Real>* scalars_;
-  Real* source_[Rows + 2][kSpecies];
-  Real* target_[Rows][kSpecies];
-  const Real* fields_[Rows][Rule::kFields + 1];
-  Pack<Real> previous_[Rows][kSpecies];
+  Real* const* field_rows_;
+  std::ptrdiff_t ny_;
+  std::ptrdiff_t x_;
+  std::ptrdiff_t up_;
+  Real* here_[kSpecies];
+  Real* next_[kSpecies];
+  Real* target_[kSpecies];
+  Kept kept_[kSpecies][Width];
 };
 
-template <class Real, class Rule, int Rows, int Unrolled>
-SPIRALDRIFT_INLINE void sweep_rows(const Tile<Real>& tile, const Pack<Real>* scalars, int y) {
-  constexpr std::ptrdiff_t kPack = kLanes<Real>;
-  Cursor<Real, Rule, Rows> cursor(tile, scalars, y);
-  // NOLINTNEXTLINE(misc-const-correctness): the unrolled form changes it
-  std::ptrdiff_t left = tile.x_end - tile.x_begin;
-  if constexpr (Unrolled > 1) {
-    for (; left >= Unrolled * kPack; left -= Unrolled * kPack) {
-      SPIRALDRIFT_UNROLL for (int pack = 0; pack < Unrolled; ++pack) { cursor.update(pack * kPack); }
-      cursor.advance(Unrolled * kPack);
+// Takes as many columns of this width as fit from x on, and leaves the rest to narrower ones.
+template <class Real, class Rule, int Width>
+SPIRALDRIFT_INLINE void sweep_columns(const Tile<Real>& tile, const Pack<Real>* scalars, int x) {
+  constexpr int kCells = Width * kLanes<Real>;
+  for (; x + kCells <= tile.x_end; x += kCells) {
+    Column<Real, Rule, Width> column(tile, x);
+    for (int rows = tile.y_end - tile.y_begin; rows > 0; --rows) {
+      column.update_row(scalars);
+      if constexpr (Width > 2) {  // With two copies of the loop, the rows trade registers without moves.
+        if (--rows == 0) {
+          break;
+        }
+        column.update_row(scalars);
+      }
     }
   }
-  for (std::ptrdiff_t x = 0; x < left; x += kPack) {
-    cursor.update(x);
+  if constexpr (Width > 1) {
+    if (x < tile.x_end) {
+      sweep_columns<Real, Rule, Width / 2>(tile, scalars, x);
+    }
   }
+}
+
+// As many packs as the registers hold: AVX-512 has 32, and most others 16.
+template <class Rule>
+constexpr int column_width() {
+  if (Rule::kSpecies > 3 || Rule::kOperations > 32) {
+    return 1;
+  }
+  const bool several_spread = (Rule::kSpreading & (Rule::kSpreading - 1)) != 0;
+  return (SPIRALDRIFT_VECTOR_BYTES == 64 ? 4 : 2) / (several_spread ? 2 : 1);
 }
 
 template <class Real, class Rule>
 void sweep(const Tile<Real>& given) {
-  const Tile<Real> tile = given;  // A copy, which no store can alias.
-  Pack<Real> scalars[Rule::kScalars + 1];
-  SPIRALDRIFT_UNROLL for (int index = 0; index < Rule::kScalars; ++index) {
-    scalars[index] = broadcast(tile.scalars[index]);
-  }
-  int y = tile.y_begin;
-  // Two rows need the 32 registers of AVX-512, and only a small rule gains from them or from unrolling.
-  constexpr bool kIsSmall = Rule::kSpecies <= 3 && Rule::kOperations <= 32;
-  if constexpr (kIsSmall && SPIRALDRIFT_VECTOR_BYTES == 64) {
-    for (; y + 1 < tile.y_end; y += 2) {
-      sweep_rows<Real, Rule, 2, 4>(tile, scalars, y);
+  for (Tile<Real> tile = given; tile.steps > 0; finish_step(tile)) {  // A copy, which no store can alias.
+    Pack<Real> scalars[Rule::kScalars + 1];
+    SPIRALDRIFT_UNROLL for (int index = 0; index < Rule::kScalars; ++index) {
+      scalars[index] = broadcast(tile.scalars[index]);
     }
-  }
-  for (; y < tile.y_end; ++y) {
-    sweep_rows<Real, Rule, 1, kIsSmall && SPIRALDRIFT_VECTOR_BYTES == 32 ? 4 : 1>(tile, scalars, y);
+    sweep_columns<Real, Rule, column_width<Rule>()>(tile, scalars, tile.x_begin);
   }
 }
 

@@ -30,6 +30,9 @@ struct PlainCell {
   [[nodiscard]] Real right(int species) const { return grid->state[grid->index(species, x + 1, y)]; }
   [[nodiscard]] Real below(int species) const { return grid->state[grid->index(species, x, y - 1)]; }
   [[nodiscard]] Real above(int species) const { return grid->state[grid->index(species, x, y + 1)]; }
+  [[nodiscard]] Real around(int species) const {
+    return (left(species) + below(species)) + (right(species) + above(species));
+  }
   [[nodiscard]] Real field(int number) const { return grid->fields[grid->index(number, x, y)]; }
   [[nodiscard]] Real scalar(int number) const { return scalars[number]; }
   void set(int species, Real value) const { next[grid->index(species, x, y)] = value; }
@@ -38,6 +41,7 @@ struct PlainCell {
   static Real op_sub(Real a, Real b) { return a - b; }
   static Real op_mul(Real a, Real b) { return a * b; }
   static Real op_fma(Real a, Real b, Real c) { return fuses ? std::fma(a, b, c) : (a * b) + c; }
+  static Real op_fms(Real a, Real b, Real c) { return op_fma(a, b, -c); }
   static Real op_fnma(Real a, Real b, Real c) { return op_fma(-a, b, c); }
 
   const PlainGrid<Real>* grid;

@@ -78,7 +78,7 @@ void add_field(Random& random, Stepper<Real>& stepper, PlainGrid<Real>& plain) {
   std::vector<double> row;
   for (int y = 0; y < plain.ny; ++y) {
     if (y == 0 || (!one_row && random.whole(0, 1) == 0)) {
-      row = random.reals(plain.nx, 0.01, 0.05);
+      row = random.reals(plain.nx, 0.001, 0.005);
     }
     values.insert(values.end(), row.begin(), row.end());
   }
@@ -102,11 +102,10 @@ void check_against_plain_loop(Random& random, const Rule<Real>& rule, Kernel<Rea
     add_field(random, stepper, plain);
   }
   for (const int steps : {random.among({0, 1, 2, 5}), random.among({3, 7, 31, 33})}) {
-    const std::vector<double> drawn = random.reals(std::ptrdiff_t{steps} * code.scalars, 0.01, 0.05);
-    std::vector<Real> scalars(drawn.begin(), drawn.end());
+    const std::vector<double> drawn = random.reals(std::ptrdiff_t{steps} * code.scalars, 0.001, 0.005);
+    const std::vector<Real> scalars(drawn.begin(), drawn.end());
     const std::ptrdiff_t stride = random.among({0, code.scalars});
     for (int step = 0; step < steps; ++step) {
-      scalars[step * stride] = 4;  // The Laplacian's weight on the centre, which keeps the run bounded.
       plain_step(plain, rule.plain, &scalars[step * stride]);
     }
     const int threads = random.among({1, 2, 3, 8});
@@ -142,6 +141,17 @@ TEST_CASE_TEMPLATE("every kernel gives the bits of a plain loop", Real, double, 
         check_against_plain_loop(random, rule, kernel, random.among({2, 19}), tall);
       }
     }
+  }
+}
+
+TEST_CASE("threads never overtake the bands that they depend on") {
+  Random random(4);
+  const Rule<double> rule = all_rules<double>()[0];
+  const std::string path = vector_paths()[0];
+  PlainCell<double>::fuses = path != "portable";
+  for (int trial = 0; trial < 300; ++trial) {
+    check_against_plain_loop(random, rule, kernel_of<double>(path, rule.kernels[0]), random.whole(2, 150),
+                             random.whole(4, 70));
   }
 }
 

@@ -13,6 +13,7 @@ from spiraldrift.models.evaluation import evaluate
 from spiraldrift.models.graph import OPERATIONS, apply, variable
 from spiraldrift.programs.cpp_source import kernel_source
 from spiraldrift.programs.listing import make_listing
+from spiraldrift.programs.regrouping import regroup
 
 needs_compiler = pytest.mark.skipif(not shutil.which("c++") or sys.platform == "win32", reason="no compiler")
 ARITY = dict.fromkeys(["add", "sub", "mul", "div", "pow", "min", "max", "lt", "le"], 2) | {"select": 3}
@@ -51,6 +52,35 @@ def test_rearranging_a_random_graph_keeps_its_values(seed):
     values = random.uniform(-1, 1, (3, 37))
     expected = evaluate(roots, dict(zip(SPECIES, values, strict=True)))
     np.testing.assert_allclose(interpreted(roots, values), expected, rtol=1e-11, atol=1e-12)
+
+
+def random_polynomial(random, depth):
+    if depth == 0:
+        return SPECIES[random.integers(3)]
+    a, b = (random_polynomial(random, random.integers(depth)) for _ in range(2))
+    x, (c, d) = SPECIES[random.integers(3)], random.uniform(-2, 2, 2)
+    forms = [a + b, a - b, a * b, c * a, a + c, c - a, a * (1 - b), x - c * (a * x), x + a * x * c]
+    forms += [x + c * (a * (b + d)), x - c * ((a - d * (b - c)) * b), x + c * (a * (d - b) * (1 - x))]
+    return forms[random.integers(len(forms))]
+
+
+def test_regrouping_keeps_the_values_and_adds_no_operation():
+    random, saved = np.random.default_rng(0), []
+    values = random.uniform(-1, 1, (3, 11))
+    for _ in range(300):
+        roots = [random_polynomial(random, 4) for _ in range(2)]
+        expected = evaluate(roots, dict(zip(SPECIES, values, strict=True)))
+        regrouped = regroup(roots)
+        np.testing.assert_allclose(interpreted(regrouped, values), expected, rtol=1e-11, atol=1e-11)
+        saved.append(len(make_listing(roots, SPECIES).lines) - len(make_listing(regrouped, SPECIES).lines))
+    assert min(saved) == 0
+    assert np.mean(saved) > 0.5
+
+
+@pytest.mark.parametrize("perturbation", [None, sd.Electrophoretic("u", 0.1), sd.Gradient("b", 0.1)])
+def test_barkley_takes_eleven_operations(perturbation):
+    simulation = sd.Simulation(sd.models.barkley(), np.zeros((2, 4, 4)), 0.1, perturbation=perturbation)
+    assert len(simulation._engine.listing.lines) == 11
 
 
 def test_the_built_in_rules_are_those_of_the_catalogue():

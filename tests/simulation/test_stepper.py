@@ -112,6 +112,18 @@ PERTURBED = {
         sd.Electrophoretic([[0, 2], [0, 0]], 0.5, frequency=30, ellipticity=1),
         lambda s, t: plus(s, np.cos(30 * t) * slope(s[1], 1) + np.sin(30 * t) * slope(s[1], 0)),
     ),
+    "two fields": (
+        sd.Electrophoretic([[1, 0], [0, 3]], 0.5, frequency=30, ellipticity=1) + sd.Electrophoretic("u", 2),
+        lambda s, t: plus(
+            s,
+            (2 + 0.5 * np.cos(30 * t)) * slope(s[0], 1) + 0.5 * np.sin(30 * t) * slope(s[0], 0),
+            1.5 * (np.cos(30 * t) * slope(s[1], 1) + np.sin(30 * t) * slope(s[1], 0)),
+        ),
+    ),
+    "field in a layer": (
+        sd.Electrophoretic("u", 0.5) + sd.Thickness(lambda x, y: 2 + 0 * x),
+        lambda s, t: plus(s, 0.5 * slope(s[0], 1)),
+    ),
     "gradient": (
         sd.Gradient("c", 0.01, x0=0.1),
         lambda s, t: barkley_rates(s, t, c=0.025 + 0.01 * (X - 0.1)),

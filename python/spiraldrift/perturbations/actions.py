@@ -10,7 +10,7 @@ import numpy as np
 from .._arrays import Complexes, Floats
 from .._checks import unknown_name
 from ..errors import InputError
-from ..models.graph import ZERO, Node, variable
+from ..models.graph import ZERO, Node
 from ..models.model import Model
 from .core import Core
 from .medium import Medium
@@ -82,12 +82,11 @@ class Advection:
     direction: complex
 
     def apply(self, medium: Medium, strength: Node) -> None:
-        sides = ((self.direction.real, "right", "left"), (self.direction.imag, "above", "below"))
-        for i, j in np.argwhere(self.mobility):
-            for component, ahead, behind in sides:
+        for i, j in np.argwhere(self.mobility).tolist():
+            for axis, component in enumerate((self.direction.real, self.direction.imag)):
                 if abs(component) > 1e-15:
                     factor = medium.setting(self.mobility[i, j] * component / (2 * medium.dx))
-                    medium.sources[i] += strength * factor * (variable(ahead, j) - variable(behind, j))
+                    medium.flows[i, j, axis] = medium.flows.get((i, j, axis), ZERO) + strength * factor
 
     def densities(self, core: Core) -> dict[int, Complexes]:
         along, across = core.gradient(np.tensordot(self.mobility, core.state, axes=1))

@@ -28,6 +28,7 @@ class Medium:
 
     Attributes:
         sources: What is added to each species' rate.
+        flows: At [i, j, axis], the factor on species j's central difference in species i's rate. x is axis 0.
         parameter_changes: What is added to each parameter, by its index.
         thickness: The layer's thickness in each cell, if it varies.
         diffusivity: The factor on each species' diffusion in each cell, by its index, where it varies.
@@ -39,6 +40,7 @@ class Medium:
         self.dt = 0.0  # Set once all the terms are known.
         self.species = [variable("species", index) for index in range(len(model.species))]
         self.sources = [ZERO] * len(model.species)
+        self.flows: dict[tuple[int, int, int], Node] = {}
         self.parameter_changes: dict[int, Node] = {}
         self.thickness: Floats | None = None
         self.diffusivity: dict[int, Floats] = {}

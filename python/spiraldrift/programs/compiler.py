@@ -24,6 +24,7 @@ _HEADERS = (
     "kinetics/instruction.hpp",
     "kinetics/operations.hpp",
     "kinetics/pack.hpp",
+    "stepper/motion.hpp",
     "stepper/sweep.hpp",
     "stepper/tile.hpp",
 )

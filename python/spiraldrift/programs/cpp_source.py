@@ -7,6 +7,8 @@ import hashlib
 from .listing import Listing
 
 NEIGHBOURS = ("centre", "left", "right", "below", "above")  # The order of a species' inputs.
+# The kernel has a faster way to this sum, which gives the same bits.
+_AROUND = "C::op_add(C::op_add(c.left({0}), c.below({0})), C::op_add(c.right({0}), c.above({0})))"
 
 
 def fingerprint(listing: Listing) -> str:
@@ -19,18 +21,19 @@ def rule_members(listing: Listing) -> list[str]:
     first_output = listing.inputs + len(listing.fields)
     first_scalar = first_output + listing.outputs + listing.temporaries
     reads = [f"c.{side}({species})" for species in range(listing.outputs) for side in NEIGHBOURS]
-    reads += [f"c.field({index})" for index in range(len(listing.fields))]
-    values = {first_scalar + index: f"c.scalar({index})" for index in range(len(listing.scalars))}
+    values = dict(enumerate(reads + [f"c.field({index})" for index in range(len(listing.fields))]))
+    values |= {first_scalar + index: f"c.scalar({index})" for index in range(len(listing.scalars))}
+    inputs = {slot for _, _, args in listing.lines for slot in args if slot < listing.inputs}
+    spreading = sum({1 << (slot // len(NEIGHBOURS)) for slot in inputs if slot % len(NEIGHBOURS)})
+    shortcuts = {_AROUND.format(i): f"c.around({i})" for i in range(listing.outputs)}
     body = []
-    inputs = sorted({slot for _, _, args in listing.lines for slot in args if slot < first_output})
-    places = [divmod(slot, len(NEIGHBOURS)) for slot in inputs if slot < listing.inputs]
-    spreading = sum({1 << species for species, side in places if side})
-    for slot in inputs:
-        body.append(f"const auto in{slot} = {reads[slot]};")
-        values[slot] = f"in{slot}"
     for line, (op, result, args) in enumerate(listing.lines):
-        body.append(f"const auto r{line} = C::op_{op}({', '.join(values[slot] for slot in args)});")
-        values[result] = f"r{line}"
+        call = f"C::op_{op}({', '.join(values[slot] for slot in args)})"
+        if any(call in total and call != total for total in shortcuts):
+            values[result] = call  # A half of such a sum is kept as text, so that the whole is recognised.
+        else:
+            body.append(f"const auto r{line} = {shortcuts.get(call, call)};")
+            values[result] = f"r{line}"
     body += [f"c.set({species}, {values[first_output + species]});" for species in range(listing.outputs)]
     return [
         f"static constexpr int kSpecies = {listing.outputs};",

@@ -93,9 +93,9 @@ def _fused_operations(roots: Sequence[Node], variation: Variation) -> dict[Node,
     for node in inner:
         operation: Operation = node.op, node.args
         if node.op in ("add", "sub", "mul"):
-            for other, folded in (node.args,) if node.op == "sub" else (node.args, node.args[::-1]):
+            for (other, folded), fused in zip((node.args, node.args[::-1]), ("fnma", "fms"), strict=True):
                 if node.op != "mul" and is_private(folded, "mul"):
-                    operation = "fma" if node.op == "add" else "fnma", (*operations.pop(folded)[1], other)
+                    operation = "fma" if node.op == "add" else fused, (*operations.pop(folded)[1], other)
                     break
                 if node.op == "mul" and is_private(folded, "sub") and folded.args[0] is ONE:
                     operation = "fnma", (other, operations.pop(folded)[1][1], other)  # x(1 − y) = x − xy

@@ -11,6 +11,7 @@ from ..models.graph import ZERO, Node, ordered, rebuilt, substitute, variable
 from ..perturbations.medium import Medium
 from ..programs.cpp_source import NEIGHBOURS
 from ..programs.listing import Listing, make_listing
+from ..programs.regrouping import regroup
 
 STEP = variable("setting", -1)  # dt, which is chosen once the rule is known
 _SIDES = NEIGHBOURS[1:]
@@ -28,22 +29,29 @@ def make_rule(medium: Medium) -> Rule:
     parameters = {variable("parameter", j): change for j, change in medium.parameter_changes.items()}
     rates = substitute(model._rates, {node: node + change for node, change in parameters.items()})
     rates = _with_whole_powers(rates, model._constants())
-    updates, couplings = [], []
+    flows, updates, couplings = dict(medium.flows), [], []
     for i, centre in enumerate(medium.species):
         update = centre
         if model.diffusion[i].any():
             weights = _face_weights(medium.thickness, medium.diffusivity.get(i))
             couplings.append(float(np.mean(weights, axis=0).max()) if weights else 1.0)
             faces = [medium.field(weight) for weight in weights]
-            for j in np.flatnonzero(model.diffusion[i]):
-                factor = STEP * medium.setting(model.diffusion[i, j] / medium.dx**2)
-                update += factor * _differences(int(j), faces)
+            for j in np.flatnonzero(model.diffusion[i]).tolist():
+                factor = medium.setting(model.diffusion[i, j] / medium.dx**2)
+                if faces:
+                    update += STEP * factor * _uneven_differences(j, faces)
+                else:
+                    tilts = (flows.pop((i, j, axis), ZERO) / factor for axis in (0, 1))
+                    update += STEP * factor * _differences(j, *tilts)
         updates.append(update + STEP * rates[i] + STEP * medium.sources[i])
+    for (i, j, axis), flow in flows.items():
+        behind, ahead = (variable(side, j) for side in _SIDES[2 * axis : 2 * axis + 2])
+        updates[i] += STEP * flow * (ahead - behind)
     read = set(ordered(updates))
     spreads = [any(variable(side, i) in read for side in _SIDES) for i in range(len(updates))]
     inputs = [variable(kind, i) for i in range(len(updates)) for kind in ("species", *_SIDES)]
     in_place = [None if spreading else node for node, spreading in zip(medium.species, spreads, strict=True)]
-    return Rule(make_listing(updates, inputs, in_place), spreads, max(couplings))
+    return Rule(make_listing(regroup(updates), inputs, in_place), spreads, max(couplings))
 
 
 def _with_whole_powers(roots: list[Node], values: dict[Node, Node]) -> list[Node]:
@@ -58,13 +66,18 @@ def _with_whole_powers(roots: list[Node], values: dict[Node, Node]) -> list[Node
     return [replaced[root] for root in roots]
 
 
-def _differences(species: int, faces: list[Node]) -> Node:
-    """dx² times the five-point Laplacian, with a weight on each face if the medium is uneven."""
-    centre = variable("species", species)
-    left, right, below, above = neighbours = [variable(side, species) for side in _SIDES]
-    if not faces:
-        return (left + right) + (below + above) - 4 * centre
-    return sum((face * (other - centre) for face, other in zip(faces, neighbours, strict=True)), ZERO)
+def _differences(species: int, x_tilt: Node, y_tilt: Node) -> Node:
+    """dx² times the five-point Laplacian. A flow that tilts its weights takes no further operation."""
+    left, right, below, above = (variable(side, species) for side in _SIDES)
+    behind = (1 - x_tilt) * left + (1 - y_tilt) * below
+    ahead = (1 + x_tilt) * right + (1 + y_tilt) * above
+    return behind + ahead - 4 * variable("species", species)
+
+
+def _uneven_differences(species: int, faces: list[Node]) -> Node:
+    """The same with a weight on each face."""
+    differences = (variable(side, species) - variable("species", species) for side in _SIDES)
+    return sum((face * difference for face, difference in zip(faces, differences, strict=True)), ZERO)
 
 
 def _face_weights(thickness: Floats | None, diffusivity: Floats | None) -> list[Floats]:

@@ -113,7 +113,7 @@ def _signature(perturbation: Perturbation, run: Run, horizon: float) -> list[lis
     samples = [*medium.fields.values(), *signals.values(), *medium.diffusivity.values()]
     samples += [] if medium.thickness is None else [medium.thickness]
     # The formulas that join them, at scattered nodes and with arbitrary values of the species.
-    terms = [*medium.sources, *medium.parameter_changes.values()]
+    terms = [*medium.sources, *medium.flows.values(), *medium.parameter_changes.values()]
     rows, columns = (fractions * len(run.y)).astype(int), np.arange(_SAMPLES) * len(run.x) // _SAMPLES
     leaves = [node for node in ordered(terms) if node.op == "input"]
     inputs: dict[Node, Any] = {node: np.roll(fractions, 1 + i) for i, node in enumerate(leaves)}

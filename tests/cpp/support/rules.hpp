@@ -34,6 +34,9 @@ class Recorder {
   Slot right(int species) { return neighbour(species, kRight); }
   Slot below(int species) { return neighbour(species, kBelow); }
   Slot above(int species) { return neighbour(species, kAbove); }
+  Slot around(int species) {
+    return op_add(op_add(left(species), below(species)), op_add(right(species), above(species)));
+  }
   Slot field(int index) { return {this, (kNeighbours * species_) + index}; }
   Slot scalar(int index) { return {this, inputs_ + species_ + kTemporaries + index}; }
   void set(int species, Slot value) {
@@ -44,6 +47,7 @@ class Recorder {
   static Slot op_sub(Slot a, Slot b) { return record(Opcode::op_sub, a, b, b); }
   static Slot op_mul(Slot a, Slot b) { return record(Opcode::op_mul, a, b, b); }
   static Slot op_fma(Slot a, Slot b, Slot c) { return record(Opcode::op_fma, a, b, c); }
+  static Slot op_fms(Slot a, Slot b, Slot c) { return record(Opcode::op_fms, a, b, c); }
   static Slot op_fnma(Slot a, Slot b, Slot c) { return record(Opcode::op_fnma, a, b, c); }
 
  private:
@@ -80,7 +84,8 @@ struct BarkleyProblem {
   // In the order of rules::Barkley.
   template <class Real>
   static std::vector<Real> scalars() {
-    const std::vector<double> values = {4, kDt / (kDx * kDx), kB, 1 / kA, kDt / kC, kDt};
+    constexpr double kRate = kDt / kC;
+    const std::vector<double> values = {4, kDt / (kDx * kDx), -kRate / kA, -kRate * kB / kA, kRate, kDt};
     return {values.begin(), values.end()};
   }
 };
