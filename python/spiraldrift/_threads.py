@@ -1,12 +1,24 @@
-"""Keeps BLAS on one thread. Our blocks are too small to gain from more, and idle ones spin."""
+"""How many threads the stepper and BLAS take."""
 
 from __future__ import annotations
 
 import importlib
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
+
+# Set by work whose neighbours have the other cores.
+thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+
+
+def default_threads() -> int:
+    """The cores that this process may use, or fewer if `thread_limit` or OMP_NUM_THREADS says so."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    wish = os.environ.get("OMP_NUM_THREADS", "").split(",")[0]
+    return min(filter(None, [cores, thread_limit.get(), int(wish) if wish.isdecimal() else None]))
 
 
 @cache
@@ -19,6 +31,6 @@ def _controller() -> Any:
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """A context, or a decorator."""
+    """A context, or a decorator. Our blocks are too small to gain from more threads, and idle ones spin."""
     with _controller().limit(limits=1, user_api="blas"):
         yield

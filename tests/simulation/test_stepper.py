@@ -1,4 +1,5 @@
 import pickle
+import re
 import shutil
 
 import numpy as np
@@ -234,3 +235,12 @@ def test_a_blow_up_has_its_time_place_and_a_safer_step():
         match=r"by t = 1\.[01]\d*, near \(x, y\) = \(2[01]\.?\d*, [45]\.?\d*\).*try dt = 0.001",
     ):
         simulation.step(100_000)
+
+
+def test_the_step_that_a_blow_up_suggests_is_safe():
+    stiff, state = sd.Model({"u": "-5000*u", "v": "u"}, diffusion=(1, 0)), noise(2, 9, 9)
+    with pytest.raises(sd.BlowUpError) as caught:
+        sd.Simulation(stiff, state, 0.5, 0.01).step(1000)
+    simulation = sd.Simulation(stiff, state, 0.5, float(re.search(r"try dt = (\S+)\.", str(caught.value))[1]))
+    simulation.step(1000)
+    assert np.abs(simulation.state[0]).max() < 1e-12

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import spiraldrift as sd
-from spiraldrift.simulation.engine import default_threads
+from spiraldrift._threads import default_threads
 
 # The complex Ginzburg-Landau equation, whose filament tension is 1 + b².
 MODEL = sd.Model(

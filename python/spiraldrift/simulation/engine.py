@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-import os
 import time
 from collections.abc import Callable
-from contextvars import ContextVar
 
 import numpy as np
 
 from .. import _core
 from .._arrays import AnyArray, Floats, Point
+from .._threads import default_threads
 from ..errors import BlowUpError, InputError, UnstableStepError
 from ..models.evaluation import evaluate
 from ..models.graph import Node, ordered, variable
@@ -20,7 +19,7 @@ from ..perturbations.base import Perturbation
 from ..perturbations.medium import Medium, Sensor
 from ..programs.compiler import choose_kernel
 from .rule import STEP, make_rule
-from .stability import default_step, diffusion_limit
+from .stability import default_step, diffusion_limit, thinned
 
 _CALL_SECONDS = 0.15
 _LONGEST_CALL_SECONDS = 0.9
@@ -28,18 +27,6 @@ _MOST_STEPS_IN_A_CALL = 1 << 15
 _INTERPRETER_BLOCKING = (0, 4, 32, 0, 0)  # Long rows share the cost of decoding.
 _CELLS_WORTH_COMPILING = 4000
 _CELL_STEPS_WORTH_THREADS = 2e6  # Starting a team costs about a tenth of this much work.
-
-# Set while a point of a sweep is computed, since its neighbours have the other cores.
-in_sweep = ContextVar("in_sweep", default=False)
-
-
-def default_threads() -> int:
-    """The cores that this process may use, or fewer if OMP_NUM_THREADS says so."""
-    if in_sweep.get():
-        return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    limit = os.environ.get("OMP_NUM_THREADS", "").split(",")[0]
-    return min(cores, int(limit)) if limit.isdecimal() and int(limit) > 0 else cores
 
 
 def _steps_in_a_call(seconds_a_step: float) -> int:
@@ -75,6 +62,7 @@ class Engine:
         self._medium = medium = Medium(model, self.x, self.y, dx)
         perturbation._apply(medium)
         rule = make_rule(medium)
+        self._first_cells, self._coupling = thinned(state), rule.coupling
         self.dt = default_step(model, state, dx, rule.coupling) if dt is None else dt
         self.clock_rate, medium.dt = clock_rate, self.dt * clock_rate
         if self.dt > (limit := diffusion_limit(model, dx, rule.coupling)) * (1 + 1e-12):
@@ -196,9 +184,10 @@ class Engine:
         spoilt = ~np.isfinite(self.state()).all(axis=0)
         rows, columns = np.nonzero(spoilt if spoilt.any() else ~spoilt)
         middle = np.argmin(np.hypot(rows - rows.mean(), columns - columns.mean()))
+        safer = min(self.dt / 2, default_step(self.model, self._first_cells, self.dx, self._coupling))
         return (
             f"The state stopped being finite by t = {self.time:.6g}, near (x, y) = "
             f"({self.x[columns[middle]]:.4g}, {self.y[rows[middle]]:.4g}). The kinetics may be too stiff "
-            f"for dt = {self.dt:.3g}: try dt = {self.dt / 2:.2g}. If it recurs, the "
+            f"for dt = {self.dt:.3g}: try dt = {safer:.2g}. If it recurs, the "
             "equations themselves diverge there."
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _SIDES = NEIGHBOURS[1:]
 @dataclass(frozen=True)
 class Rule:
     listing: Listing
-    spreads: list[bool]  # Whether each species' neighbours are read.
+    spreads: tuple[bool, ...]  # Whether each species' neighbours are read.
     coupling: float  # The largest mean weight of a cell's four faces: 1 in a uniform medium.
 
 
@@ -47,11 +48,16 @@ def make_rule(medium: Medium) -> Rule:
     for (i, j, axis), flow in flows.items():
         behind, ahead = (variable(side, j) for side in _SIDES[2 * axis : 2 * axis + 2])
         updates[i] += STEP * flow * (ahead - behind)
+    return Rule(*_lowered(tuple(updates)), max(couplings))
+
+
+@lru_cache(maxsize=8)  # A cold start or a sweep asks for the same rule many times.
+def _lowered(updates: tuple[Node, ...]) -> tuple[Listing, tuple[bool, ...]]:
     read = set(ordered(updates))
-    spreads = [any(variable(side, i) in read for side in _SIDES) for i in range(len(updates))]
+    spreads = tuple(any(variable(side, i) in read for side in _SIDES) for i in range(len(updates)))
     inputs = [variable(kind, i) for i in range(len(updates)) for kind in ("species", *_SIDES)]
-    in_place = [None if spreading else node for node, spreading in zip(medium.species, spreads, strict=True)]
-    return Rule(make_listing(regroup(updates), inputs, in_place), spreads, max(couplings))
+    in_place = [None if spreading else variable("species", i) for i, spreading in enumerate(spreads)]
+    return make_listing(regroup(updates), inputs, in_place), spreads
 
 
 def _with_whole_powers(roots: list[Node], values: dict[Node, Node]) -> list[Node]:

@@ -32,7 +32,7 @@ class Simulation:
         threads: The default is every core that the process may use, up to OMP_NUM_THREADS.
         perturbation: What is done to the medium. It enters exactly, not linearised.
         origin: The position of node [0, 0].
-        precision: "single" is nearly twice as fast, and less accurate.
+        precision: "single" is faster, but its rounding acts as a weak force, so it suits strong drifts only.
 
     Raises:
         UnstableStepError: `dt` exceeds the diffusion limit.

@@ -22,10 +22,15 @@ def diffusion_limit(model: Model, dx: float, coupling: float = 1.0) -> float:
     return _limit(np.linalg.eigvals(-8 * coupling / dx**2 * model.diffusion).astype(np.complex128))
 
 
+def thinned(state: Floats) -> Floats:
+    """A copy of a few thousand evenly spaced cells, which is all that the limits below look at."""
+    stride = max(1, round(np.sqrt(state[0].size / _SAMPLED_CELLS)))
+    return state[:, ::stride, ::stride].copy()
+
+
 def combined_limit(model: Model, state: Floats, dx: float, coupling: float = 1.0) -> float:
     """The limit for a checkerboard on this state, where the kinetics' decay adds to that by diffusion."""
-    stride = max(1, round(np.sqrt(state[0].size / _SAMPLED_CELLS)))
-    cells = state[:, ::stride, ::stride].reshape(len(state), -1)
+    cells = thinned(state).reshape(len(state), -1)
     matrices = kinetics_of(model).jacobian(cells) - 8 * coupling / dx**2 * model.diffusion
     matrices = matrices[np.isfinite(matrices).all(axis=(1, 2))]
     if not len(matrices):

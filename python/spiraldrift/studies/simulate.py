@@ -47,7 +47,8 @@ def simulate(
         spiral: The first state.
         perturbation: What is done to the medium. It enters exactly, not linearised.
         duration: The default is 12 turns.
-        dx: The default resolves the wave front with 15 cells, which gives drifts within about 1%.
+        dx: The default resolves the wave front with 15 cells and a turn with 400 steps, or more. That
+            gives drifts within about 1%.
         start: The spiral's centre at t = 0.
         phase: Its Φ.
         dt: The default is dx²/5D, or less where the kinetics are stiff.

@@ -14,12 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from .._threads import serial_blas
+from .._threads import serial_blas, thread_limit
 from ..errors import ConvergenceError, InputError, SpiralDriftError
 from ..files.sweep_table import Record
 from ..models.model import Model
 from ..response.functions import ResponseFunctions
-from ..simulation.engine import in_sweep
 from ..spiral.eigenvalues import least_stable
 from ..spiral.search import find_spiral
 from ..spiral.spiral import Spiral
@@ -67,13 +66,13 @@ _process_settings = _ProcessSettings()
 def _as_worker() -> Iterator[list[str]]:
     """Keeps to one thread, and yields the list that collects this thread's warnings."""
     heard: list[str] = []
-    listening, alone = _heard.set(heard), in_sweep.set(True)
+    listening, alone = _heard.set(heard), thread_limit.set(1)
     try:
         with _process_settings:
             yield heard
     finally:
         _heard.reset(listening)
-        in_sweep.reset(alone)
+        thread_limit.reset(alone)
 
 
 class Quantities:
