@@ -50,6 +50,21 @@ def test_ctrl_c_keeps_the_run(barkley_spiral):
     assert caught.value.run.tips.t[-1] == pytest.approx(caught.value.run.t, abs=0.1)
 
 
+def test_single_precision_warns_of_a_drift_that_rounding_would_spoil(barkley_spiral):
+    settings = {"duration": 0.5, "dx": 0.1, "precision": "single"}
+    for strong_enough in (None, sd.Electrophoretic("u", 1e-3)):
+        assert len(sd.simulate(barkley_spiral, strong_enough, **settings).tips) > 5
+    with pytest.warns(sd.SpiralDriftWarning, match="1.8e-05 is so slow.*precision='double'"):
+        sd.simulate(barkley_spiral, sd.Electrophoretic("u", 1e-5), **settings)
+
+
+def test_single_precision_measures_a_strong_drift(barkley_spiral):
+    field, settings = sd.Electrophoretic("u", 1e-2), {"duration": 20, "dx": 0.1}
+    runs = (sd.simulate(barkley_spiral, field, precision=name, **settings) for name in ("single", "double"))
+    single, double = (sd.fit_drift(run.tips).velocity for run in runs)
+    assert 0 < abs(single / double - 1) < 1e-4
+
+
 def test_a_near_wall_gets_a_warning(barkley_spiral):
     with pytest.warns(sd.SpiralDriftWarning, match="of a wall.*larger box"):
         sd.simulate(barkley_spiral, duration=4, dx=0.1, box=(-2.5, 5, -5, 5))

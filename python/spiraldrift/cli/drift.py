@@ -58,9 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--start", type=float, nargs=2, default=(0.0, 0.0), metavar=("X", "Y"), help="the spiral's centre")
     add("--anticlockwise", action="store_true", help="use the mirrored spiral")
-    add(
-        "--dx", type=float, help="the simulation's grid step; the default gives drifts within about 1%%"
-    )
+    add("--dx", type=float, help="the simulation's grid step; the default gives drifts within about 1%%")
     add("--tol", type=float, help="the relative error of the prediction; default: 1e-5")
     add("--threads", type=int, help="default: all cores")
     add("--plot", metavar="FILE", help="draw the response functions and the simulated drift")

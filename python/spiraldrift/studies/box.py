@@ -19,6 +19,7 @@ from ..spiral.spiral import Spiral
 _CELLS_ACROSS_A_FRONT = 15  # by default; this gives drifts within about 1%
 _STEPS_IN_A_TURN = 400  # at least, by default
 _FEWEST_CELLS_ACROSS_A_FRONT = 2
+_FEWEST_ROUNDINGS = 3  # Below this, measured errors were 1 to 15%, and above it at most 0.5%.
 _ROUND_NUMBERS = (1, 1.25, 1.6, 2, 2.5, 3, 4, 5, 6, 8)
 
 
@@ -43,6 +44,15 @@ def chosen_dx(spiral: Spiral, dx: float | None) -> float:
             f"dx = {dx:g} hardly resolves the wave front, which is {width:.2g} wide. About {default:g} would."
         )
     return float(dx)
+
+
+def check_single_precision(spiral: Spiral, velocity: complex, dt: float) -> None:
+    """In one step, the drift must change the wave front by more than rounding does."""
+    if 0 < abs(velocity) * dt / front_width(spiral) < _FEWEST_ROUNDINGS * float(np.finfo(np.float32).eps):
+        warn(
+            f"A drift of speed {abs(velocity):.2g} is so slow that rounding in single precision may change "
+            "it by over 1%. Use precision='double', or a larger amplitude."
+        )
 
 
 def wall_distance(spiral: Spiral, error: float) -> float:

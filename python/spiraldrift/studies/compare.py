@@ -21,7 +21,7 @@ from ..simulation.run import Run
 from ..simulation.simulation import Precision, is_single
 from ..spiral.spiral import Spiral, require_spiral
 from ..tracks.fitting import LocalMotion, local_motion
-from .box import Box, chosen_dx, depends_on_phase, depends_on_place
+from .box import Box, check_single_precision, chosen_dx, depends_on_phase, depends_on_place
 from .tracked import Tracked, described
 
 _CALIBRATION_TURNS = 3
@@ -115,6 +115,8 @@ def compare(
                 start_time=plan.release,
                 **options,
             )
+        if options["single"]:
+            check_single_precision(spiral, complex(predicted), engine.dt)
         run = _run_until(Tracked(spiral, engine, described(motion.perturbation), centre), plan.half_window)
         fit = local_motion(run.tips.between(-plan.half_window), 0.0, plan.degree)
         there = complex(motion.rates(fit.centre, phase)[0])

@@ -19,7 +19,7 @@ from ..simulation.run import Run
 from ..simulation.simulation import Precision, is_single
 from ..simulation.stability import combined_limit
 from ..spiral.spiral import Spiral, require_spiral
-from .box import Box, chosen_dx, depends_on_phase
+from .box import Box, check_single_precision, chosen_dx, depends_on_phase
 from .checkpoints import advance_with_checkpoints, resumable
 from .tracked import Tracked, described
 
@@ -109,6 +109,8 @@ def simulate(
             warn(
                 f"At dt = {dt:g} the kinetics and diffusion together may be unstable. Stay below {limit:.3g}."
             )
+        if single:
+            check_single_precision(spiral, complex(velocity), engine.dt)
     del state
     tracked = Tracked(spiral, engine, described(motion.perturbation), place, earlier)
     tracked.notes["problem"] = problem
