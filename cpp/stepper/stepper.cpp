@@ -1,6 +1,6 @@
 // Time is cut into blocks of steps, and the grid into horizontal bands. In a block, the border between two
-// bands climbs a row a step. So a band's lower edge, its foot, needs nothing from the band below, and the
-// rest needs only the foot of the band above.
+// bands climbs a row a step. So within the block a band's lower edge, its foot, needs no other band, and
+// the rest needs only the foot of the band above.
 #include "stepper/stepper.hpp"
 
 #include <algorithm>
@@ -51,6 +51,12 @@ class Stepper<Real>::Advance {
     }
     run_team(threads_, [&](int member) { work(tilers[member]); });
     stepper_.step_ = stopped_at_;
+    // A NaN can be what lost the tip, and only the last block has every cell checked.
+    for (int y = 0; outcome_ != Outcome::kDone && y < grid_.ny(); ++y) {
+      if (!grid_.is_finite(stopped_at_, 0, grid_.nx(), y)) {
+        return Outcome::kBlowUp;
+      }
+    }
     return outcome_;
   }
 
@@ -89,6 +95,7 @@ class Stepper<Real>::Advance {
       return progress_[band].whole >= index && progress_[std::max(band - 1, 0)].whole >= index &&
              (index == 0 || !blocks_[index - 1].sampled || sampled_ >= index);
     };
+    // Tiles sink a row a step while a border climbs one, so a border takes twice the steps in rows to pass.
     const int foot_end = rows.low + (rows.low_slope * ((2 * block.steps) - 1));
     if (wait_for(can_start)) {
       sweep(rows.low, foot_end, progress_[band].foot);
@@ -134,7 +141,7 @@ class Stepper<Real>::Advance {
   int threads_;
   std::vector<Block<Real>> blocks_;
   std::vector<Progress> progress_;
-  std::atomic<long long> sampled_{0};  // The blocks up to the last sample.
+  std::atomic<long long> sampled_{0};  // How many blocks lie before the latest sample.
   std::atomic<long long> next_ticket_{0};
   std::atomic<Outcome> outcome_{Outcome::kDone};
   long long stopped_at_;

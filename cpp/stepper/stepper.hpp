@@ -27,6 +27,7 @@ class Stepper {
 
   // Step k of this call reads the rule's scalars at scalars + k·stride. With a tracker, the tip is
   // sampled after each step whose number divides by its interval. Stops early on any other outcome.
+  // After a blow-up, the grid may hold a mixture of steps.
   Outcome advance(long long steps, const Real* scalars, std::ptrdiff_t stride, int threads,
                   Tracker* tracker = nullptr);
 

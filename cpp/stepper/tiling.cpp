@@ -23,7 +23,7 @@ Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int 
   const int bands = threads == 1 ? 1 : std::min(2 * threads, ny / kShortestBand);
   sizes.bands = std::clamp(or_default(given.bands, bands), 1, ny / 2);
   sizes.steps = or_default(given.steps, 32);
-  if (sizes.bands > 1) {
+  if (sizes.bands > 1) {  // The result depends on this: a foot must lie within its band.
     sizes.steps = std::min(sizes.steps, ny / sizes.bands / 2);
   }
   // A narrow grid takes whole rows, since nearly all its tiles would be cut short by a wall.
@@ -82,6 +82,7 @@ bool Tiler<Real>::sweep(const Block<Real>& block, const Rows& rows, int begin, i
 template <class Real>
 Lookahead Tiler<Real>::next_row_of_tiles(const Block<Real>& block, const Rows& rows, int row,
                                          int strip) const {
+  // Past rows.high, a sinking tile meets the climbing border halfway.
   const auto reach = [&](int end) { return std::min(grid_.ny(), 1 + std::min(end, (end + rows.high) / 2)); };
   const int first = std::max(0, strip - block.steps);
   Lookahead ahead{};

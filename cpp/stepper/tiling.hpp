@@ -13,9 +13,9 @@ namespace spiraldrift {
 // Sizes of the blocks. They change the speed and never the result. 0 asks for the default.
 struct Blocking {
   int steps = 0;        // time steps in a block
-  int tile_rows = 0;    // A tile stays in the L1 cache through the steps of a block,
-  int tile_lines = 0;   //
-  int strip_lines = 0;  // and a row of tiles across a strip stays in L2.
+  int tile_rows = 0;    // A tile stays in the L1 cache through the steps of a block.
+  int tile_lines = 0;   // its width, in cache lines
+  int strip_lines = 0;  // A row of tiles across a strip stays in L2.
   int bands = 0;        // horizontal bands that the threads share out
 };
 

@@ -196,6 +196,17 @@ TEST_CASE_TEMPLATE("one bad cell is a blow-up, wherever it is", Real, double, fl
   }
 }
 
+TEST_CASE("a bad cell is a blow-up even if the tip is lost first") {
+  constexpr std::ptrdiff_t kCells = std::ptrdiff_t{67} * 67;
+  std::vector<double> start(2 * kCells);
+  start[kCells + 1000] = std::numeric_limits<double>::quiet_NaN();
+  auto stepper = barkley<double>(vector_paths()[0], 67, 67);
+  stepper.load(0, start.data());
+  Tracker tracker;
+  tracker.first_level = 0.5;
+  CHECK(stepper.advance(9, BarkleyProblem::scalars<double>().data(), 0, 1, &tracker) == Outcome::kBlowUp);
+}
+
 TEST_CASE("the caller keeps its denormals") {
   auto stepper = barkley<double>(vector_paths()[0], 2, 2);
   stepper.advance(1, BarkleyProblem::scalars<double>().data(), 0, 1);

@@ -68,7 +68,7 @@ def test_regrouping_keeps_the_values_and_adds_no_operation():
     random, saved = np.random.default_rng(0), []
     values = random.uniform(-1, 1, (3, 11))
     for _ in range(300):
-        roots = [random_polynomial(random, 4) for _ in range(2)]
+        roots = [SPECIES[0] + 0.1 * random_polynomial(random, 4), random_polynomial(random, 4)]
         expected = evaluate(roots, dict(zip(SPECIES, values, strict=True)))
         regrouped = regroup(roots)
         np.testing.assert_allclose(interpreted(regrouped, values), expected, rtol=1e-11, atol=1e-11)

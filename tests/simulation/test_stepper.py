@@ -181,6 +181,22 @@ def test_single_precision_stays_close(plain_euler):
     assert 1e-9 < error.max() < 5e-6
 
 
+@pytest.mark.parametrize("perturbation", [None, sd.Resonant("w", 1e-30, 0)])
+def test_single_precision_keeps_a_slow_rate(perturbation):
+    model = sd.Model({"v": "0", "w": "a*w*v"}, {"a": 1e-2}, diffusion=(1, 0))
+    state = np.ones((2, 2, 2))
+    simulation = sd.Simulation(model, state, 1, 5e-4, perturbation=perturbation, precision="single")
+    simulation.step(200_000)
+    assert np.log(simulation.state[1]) == pytest.approx(1, abs=2e-4)
+
+
+def test_an_overflow_inside_a_formula_is_harmless():
+    model = sd.Model({"u": "1/(1 + exp(1000*u)*(1 - v))", "v": "0"}, diffusion=(1, 0))
+    simulation = sd.Simulation(model, np.ones((2, 2, 2)) * [[[1]], [[0.5]]], 1, 0.1)
+    simulation.step(3)
+    np.testing.assert_array_equal(simulation.state[0], 1)
+
+
 def test_a_pickled_simulation_carries_on():
     simulation = sd.Simulation(BARKLEY, noise(2, 9, 11), 0.05, perturbation=sd.Resonant("u", 0.1, 30))
     simulation.step(7)

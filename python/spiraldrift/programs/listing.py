@@ -97,8 +97,14 @@ def _fused_operations(roots: Sequence[Node], variation: Variation) -> dict[Node,
                 if node.op != "mul" and is_private(folded, "mul"):
                     operation = "fma" if node.op == "add" else fused, (*operations.pop(folded)[1], other)
                     break
-                if node.op == "mul" and is_private(folded, "sub") and folded.args[0] is ONE:
-                    operation = "fnma", (other, operations.pop(folded)[1][1], other)  # x(1 − y) = x − xy
+                # x(1 − y) = x − xy, if x is an input. A computed x may be infinite, which would give NaN.
+                if (
+                    node.op == "mul"
+                    and not other.args
+                    and is_private(folded, "sub")
+                    and folded.args[0] is ONE
+                ):
+                    operation = "fnma", (other, operations.pop(folded)[1][1], other)
                     break
         operations[node] = operation
     return operations

@@ -23,11 +23,14 @@ class _Sums:
     def __init__(self, roots: list[Node], variation: Variation) -> None:
         self._roots, self._variation = roots, variation
         self._uses = Counter([arg for node in ordered(roots) for arg in node.args] + roots)
+        self._outermost = set(ordered(roots, through=("add", "sub")))
 
     def rewritten(self, rewrite: Callable[[_Sums, Node], Node | None]) -> list[Node]:
         replaced: dict[Node, Node] = {}
         for node in ordered(self._roots):
             new = rebuilt(node, replaced)
+            if node in self._outermost:
+                self._outermost.add(new)
             if new.op in ("add", "sub") and self._variation.is_inner(new):
                 new = rewrite(self, new) or new
             if new is not node:
@@ -37,6 +40,8 @@ class _Sums:
 
     def with_factor_taken_out(self, total: Node) -> Node | None:
         """x ± f·(y·x) = x·(1 ± f·y), whose product a later sum can take in."""
+        if total in self._outermost:  # x may be the old state, and 1 + dt·y would round alike at every step.
+            return None
         x, term = total.args
         factor, product = self._split(term)
         if factor is ONE or not self._is_private(product, "mul") or x not in product.args:
@@ -63,7 +68,9 @@ class _Sums:
         if self._is_private(node, "mul"):
             for other, taker in (node.args, node.args[::-1]):
                 is_free = taker.op == "sub" and taker.args[0] is ONE and self._split(taker.args[1])[0] is ONE
-                if not is_free and (scaled := self._scaled(factor, taker, depth - 1)):  # x(1 − y) = x − xy
+                if is_free and not other.args:  # x(1 − y) is one operation as it stands.
+                    continue
+                if scaled := self._scaled(factor, taker, depth - 1):
                     return scaled * other
         elif self._is_private(node, "add", "sub"):
             terms = list(zip((factor, factor if node.op == "add" else -factor), node.args, strict=True))

@@ -111,6 +111,7 @@ def _signature(perturbation: Perturbation, run: Run, horizon: float) -> list[lis
     times, plain = np.sort(horizon * fractions), np.full(run.state.shape, 0.5)
     signals = {node: signal(times) for node, signal in medium.signals.items()}
     samples = [*medium.fields.values(), *signals.values(), *medium.diffusivity.values()]
+    samples += [np.array(key) for key in medium.flows]
     samples += [] if medium.thickness is None else [medium.thickness]
     # The formulas that join them, at scattered nodes and with arbitrary values of the species.
     terms = [*medium.sources, *medium.flows.values(), *medium.parameter_changes.values()]
