@@ -1,10 +1,10 @@
 """Speed and memory beside the peers, as a Markdown table of ratios. It runs on Linux.
 
     pip install ".[peers]"
-    python bench/compare.py [--rows stepper solver ...] [--repeats 3]
+    python bench/compare.py [--rows stepper sparse-lu ...] [--repeats 7]
 
 Each contender has its own process. They take turns, their results are checked for equality, and the
-figures are medians. Use a quiet machine with two free cores.
+figures are medians. Use a quiet machine with two free cores. All the rows take about 40 minutes.
 """
 
 import argparse
@@ -19,8 +19,10 @@ ROWS = {
     "stepper": stepper.beside_tuned_peers,
     "py-pde": stepper.beside_py_pde,
     "drift-run": drift.run_beside_bare_stepper,
+    "threads": threads.two_beside_one,
     "busy-core": threads.with_a_busy_core,
     "precision": kernels.single_beside_double,
+    "precision-drift": drift.single_precision_error,
     "formulas": kernels.formulas_beside_built_in,
     "sparse-lu": solver.beside_sparse_lu,
     "solver-scaling": solver.at_ten_times_the_size,
@@ -36,7 +38,7 @@ def main() -> None:
     parser.add_argument(
         "--rows", nargs="+", choices=ROWS, default=list(ROWS), metavar="ROW", help=", ".join(ROWS)
     )
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=7)
     parser.add_argument(
         "--sizes", type=int, nargs="+", default=[128, 512, 2048, 6400], help="of the stepper's rows"
     )

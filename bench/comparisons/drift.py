@@ -1,5 +1,6 @@
 """What tracking and perturbing add to the stepper, and what a map of predicted drift costs."""
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -46,6 +47,25 @@ class Runs:
         self.bare(steps)
         self.tracked(None, steps, 1)
         np.testing.assert_allclose(self.run.state, self.simulation.state, rtol=0, atol=1e-9)
+
+
+def rounding_error(amplitude: float) -> float:
+    """The relative change in a measured velocity, from double precision to single."""
+    import spiraldrift as sd
+
+    warnings.filterwarnings("ignore", "A drift of speed")
+    spiral, field = sd.find_spiral(sd.models.barkley()), sd.Electrophoretic("u", amplitude)
+    runs = (sd.simulate(spiral, field, dx=0.1, precision=name) for name in ("single", "double"))
+    single, double = (sd.fit_drift(run.tips).velocity for run in runs)
+    return abs(single / double - 1)
+
+
+def single_precision_error(settings: Settings) -> Iterator[Row]:
+    with Worker(2) as worker:
+        for amplitude in (1e-2, 1e-3, 1e-4, 1e-5):
+            error = worker.run(rounding_error, amplitude)
+            what = f"Barkley's electrophoretic drift in single precision, amplitude {amplitude:g}"
+            yield Row(what, "Double precision", 1 + error, "the velocity, at most", f"{error:.3%} apart")
 
 
 def run_beside_bare_stepper(settings: Settings) -> Iterator[Row]:

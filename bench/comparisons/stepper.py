@@ -1,4 +1,4 @@
-"""The stepper beside its peers, and on two threads beside one."""
+"""The stepper beside its peers."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -56,9 +56,6 @@ def beside_tuned_peers(settings: Settings) -> Iterator[Row]:
                     + " G cells/s",
                     least=2 if 512 <= size <= 2048 else 1.5,
                 )
-            two, one = speed["ours", 2], speed["ours", 1]
-            what, least = f"{problem.title}, {size}², two threads", 1.8 if size >= 512 else None
-            yield Row(what, "One thread", two / one, "as fast", speeds(two, one), least)
 
 
 def beside_py_pde(settings: Settings) -> Iterator[Row]:

@@ -1,11 +1,12 @@
-"""Two threads on a machine that has only one core to spare."""
+"""Two threads beside one, on a quiet machine and on one that has only one core to spare."""
 
 import os
 import subprocess
 import sys
 from collections.abc import Iterator
+from itertools import product
 
-from .problems import BARKLEY
+from .problems import BARKLEY, FITZHUGH_NAGUMO
 from .race import race, speeds
 from .table import Row, Settings
 from .with_spiraldrift import Ours
@@ -13,6 +14,18 @@ from .workers import Worker
 
 # It ends with its parent, however that ends.
 _SPIN = "import os\nparent = os.getppid()\nwhile os.getppid() == parent: sum(range(10**6))"
+
+
+def two_beside_one(settings: Settings) -> Iterator[Row]:
+    with Worker(2) as two, Worker(1) as one:
+        for problem, size in product((BARKLEY, FITZHUGH_NAGUMO), settings.sizes):
+            for threads, worker in ((2, two), (1, one)):
+                worker.hold(Ours, problem, size, threads)
+            # A virtual core's speed comes and goes with its host's load, so this takes many short turns.
+            repeats = settings.repeats * (6 if size < 4000 else 2)
+            speed = race({2: two, 1: one}, size, settings.steps(size, 5e8), repeats, tolerance=0)
+            what, least = f"{problem.title}, {size}², two threads", 1.8 if size >= 512 else None
+            yield Row(what, "One thread", speed[2] / speed[1], "as fast", speeds(*speed.values()), least)
 
 
 def with_a_busy_core(settings: Settings) -> Iterator[Row]:

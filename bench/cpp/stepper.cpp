@@ -74,7 +74,9 @@ void step(benchmark::State& state, Kernel<Real> kernel, Kernel<Real> compiled) {
   const double cells = static_cast<double>(size) * size;
   const auto steps = std::max(32LL, static_cast<long long>(1e8 / cells));
   const auto rule = support::Recorder::of<portable::rules::Barkley>();
-  Stepper<Real> stepper(kernel, rule.program(), size, size, rule.spreads());
+  const Blocking long_rows{0, 4, 96};  // as Python gives the interpreter
+  Stepper<Real> stepper(kernel, rule.program(), size, size, rule.spreads(),
+                        kernel == compiled ? Blocking{} : long_rows);
   stepper.load(0, cross_field(size, size).data());
   const std::vector<Real> scalars = BarkleyProblem::scalars<Real>();
   double total = 0;

@@ -42,7 +42,7 @@ struct Code {
 constexpr int kLineBytes = 64;  // A cache line, and the widest vector.
 
 // The interpreter makes each instruction work through this many bytes of cells before the next.
-constexpr int kSpanBytes = 32 * kLineBytes;
+constexpr int kSpanBytes = 64 * kLineBytes;
 // It unrolls by four packs, so it keeps that many copies of each scalar.
 constexpr int kScalarBytes = 4 * kLineBytes;
 

@@ -18,9 +18,11 @@ Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int 
   constexpr int kLinesInL1 = 288;  // A little over half, as a sibling thread may share the cache.
   constexpr int kTileLines = 8;
   constexpr int kShortestBand = 32;
+  constexpr int kTallBand = 256;
   Blocking sizes;
-  // Two bands a thread leave no thread idle at a border, and let a free core take a busy one's share.
-  const int bands = threads == 1 ? 1 : std::min(2 * threads, ny / kShortestBand);
+  // Several bands a thread let a free core take a busy one's share, but each border costs some speed.
+  const int wanted = std::clamp(ny / kTallBand, 2 * threads, 4 * threads);
+  const int bands = threads == 1 ? 1 : std::min(wanted, ny / kShortestBand);
   sizes.bands = std::clamp(or_default(given.bands, bands), 1, ny / 2);
   sizes.steps = or_default(given.steps, 32);
   if (sizes.bands > 1) {  // The result depends on this: a foot must lie within its band.

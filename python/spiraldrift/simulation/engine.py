@@ -24,7 +24,7 @@ from .stability import default_step, diffusion_limit, thinned
 _CALL_SECONDS = 0.15
 _LONGEST_CALL_SECONDS = 0.9
 _MOST_STEPS_IN_A_CALL = 1 << 15
-_INTERPRETER_BLOCKING = (0, 4, 32, 0, 0)  # Long rows share the cost of decoding.
+_INTERPRETER_BLOCKING = (0, 4, 96, 0, 0)  # Long rows share the cost of decoding.
 _CELLS_WORTH_COMPILING = 4000
 _CELL_STEPS_WORTH_THREADS = 2e6  # Starting a team costs about a tenth of this much work.
 
