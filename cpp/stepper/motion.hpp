@@ -14,8 +14,8 @@ SPIRALDRIFT_INLINE void prefetch([[maybe_unused]] const void* base, [[maybe_unus
 #ifdef __GNUC__
   std::uintptr_t address = reinterpret_cast<std::uintptr_t>(base) + static_cast<std::uintptr_t>(bytes);
   SPIRALDRIFT_UNROLL for (int line = 0; line < Lines; ++line, address += kLineBytes) {
-    __builtin_prefetch(reinterpret_cast<const void*>(address), 0,
-                       Level);  // NOLINT(performance-no-int-to-ptr)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, Level);
   }
 #endif
 }

@@ -103,13 +103,14 @@ class Column {
     values[kAbove] = load(next_[species] + (pack * kPack));
     values[kLeft] = load(here - 1);
     values[kRight] = load(here + 1);
-    Pack<Real> first_pair = values[kLeft] + values[kBelow];
+    const Pack<Real> pair = values[kRight] + values[kAbove];
 #if SPIRALDRIFT_VECTOR_BYTES == 64
     if (pack > 0) {  // A shuffle takes the place of a sum, and of a load that spans two cache lines.
-      first_pair = shift_by_one<Real>(kept[pack - 1].pair, kept[pack].pair);
+      cells.sums[species] = shift_by_one<Real>(kept[pack - 1].pair, kept[pack].pair) + pair;
+      return;
     }
 #endif
-    cells.sums[species] = first_pair + (values[kRight] + values[kAbove]);
+    cells.sums[species] = (values[kLeft] + values[kBelow]) + pair;
   }
 
   SPIRALDRIFT_INLINE void write_and_climb(const Cells<Real, Rule>* cells, int species) {

@@ -260,3 +260,10 @@ def test_the_step_that_a_blow_up_suggests_is_safe():
     simulation = sd.Simulation(stiff, state, 0.5, float(re.search(r"try dt = (\S+)\.", str(caught.value))[1]))
     simulation.step(1000)
     assert np.abs(simulation.state[0]).max() < 1e-12
+
+
+def test_more_threads_than_rows_change_nothing():
+    few, many = (sd.Simulation(BARKLEY, noise(2, 130, 130), 0.05, threads=count) for count in (1, 10**12))
+    few.step(200)
+    many.step(200)
+    np.testing.assert_array_equal(few.state, many.state)

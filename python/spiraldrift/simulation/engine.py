@@ -56,7 +56,7 @@ class Engine:
         blocking: tuple[int, int, int, int, int] = (0, 0, 0, 0, 0),
     ) -> None:
         self.model, self.dx, self.origin, self.start_time = model, dx, origin, start_time
-        self.threads = threads or default_threads()
+        self.threads = min(threads or default_threads(), state.shape[1])  # No more could have work.
         self.ny, self.nx = state.shape[1:]
         self.x, self.y = origin[0] + dx * np.arange(self.nx), origin[1] + dx * np.arange(self.ny)
         self._medium = medium = Medium(model, self.x, self.y, dx)
