@@ -1,4 +1,5 @@
 #include "bindings/bindings.hpp"
+#include "quadrature/cell_weights.hpp"
 #include "quadrature/radial_profile.hpp"
 
 namespace spiraldrift::bindings {
@@ -20,6 +21,19 @@ void register_quadrature(py::module_& module) {
         const py::gil_scoped_release release;
         return profile.lattice(pattern.data(), nx, ny, x, y, spacing);
       });
+
+  module.def("cell_weights", [](const py::object& pattern, double x, double y, double spacing,
+                                const Array<double>& importance, bool quartic) {
+    const auto sampler = [&](const std::vector<double>& xs, const std::vector<double>& ys) {
+      const auto size = static_cast<py::ssize_t>(xs.size());
+      const Array<double> values = pattern(Array<double>(size, xs.data()), Array<double>(size, ys.data()));
+      require_size("The pattern's answer", values, size);
+      return to_vector(values);
+    };
+    const Lattice lattice{x, y, spacing, importance.shape(1), importance.shape(0)};
+    const CellWeights found = cell_weights(sampler, lattice, importance.data(), quartic);
+    return py::make_tuple(Array<double>(shape_of(importance), found.weights.data()), found.error);
+  });
 }
 
 }  // namespace spiraldrift::bindings

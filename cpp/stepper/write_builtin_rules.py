@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from spiraldrift.kernels.cpp_source import fingerprint, rule_members
+from spiraldrift.kernels.listing import Listing
 from spiraldrift.models import barkley, fitzhugh_nagumo
 from spiraldrift.perturbations.base import Perturbation, Sum
 from spiraldrift.perturbations.forcing import Electrophoretic, Resonant
 from spiraldrift.perturbations.inhomogeneities import Gradient
-from spiraldrift.perturbations.medium import Medium
-from spiraldrift.programs.cpp_source import fingerprint, rule_members
-from spiraldrift.programs.listing import Listing
+from spiraldrift.simulation.medium import Medium
 from spiraldrift.simulation.rule import make_rule
 
 HEADER = Path(__file__).with_name("builtin_rules.hpp")
@@ -30,8 +30,7 @@ def listings() -> dict[str, Listing]:
         }
         cases |= {f"Varying{name.title()}": Gradient(name, 1) for name in model.parameters}
         for suffix, perturbation in cases.items():
-            medium = Medium(model, np.arange(2.0), np.arange(2.0), 1.0)
-            perturbation._apply(medium)
+            medium = Medium(model, np.arange(2.0), np.arange(2.0), 1.0, perturbation)
             found[title + suffix] = make_rule(medium).listing
     return found
 

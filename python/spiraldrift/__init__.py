@@ -27,24 +27,23 @@ from .perturbations.forcing import Electrophoretic, Resonant
 from .perturbations.general import Forcing
 from .perturbations.geometry import Diffusivity, Thickness
 from .perturbations.inhomogeneities import Disk, Gradient, Inhomogeneity, Step
-from .perturbations.maps import SampledMap
-from .perturbations.patterns import Spot
+from .perturbations.maps import SampledMap, Spot
 from .response.design import design_stimulus
 from .response.functions import ResponseFunctions, response_functions
 from .response.invariant_sets import InvariantSet
 from .response.motion import Drift, Trajectory
 from .simulation.run import Run
 from .simulation.simulation import Simulation
-from .spiral.continuation import Branch, follow_branch
-from .spiral.grid import PolarGrid
-from .spiral.search import find_spiral
-from .spiral.spectrum import Spectrum, spectrum
-from .spiral.spiral import Spiral
+from .spirals.newton.grid import PolarGrid
+from .spirals.search import find_spiral
+from .spirals.spiral import Spiral
+from .spirals.stability.continuation import Branch, follow_branch
+from .spirals.stability.spectrum import Spectrum, spectrum
 from .studies.compare import Comparison, compare
 from .studies.convergence import Convergence, convergence
 from .studies.extrapolation import Extrapolation
 from .studies.simulate import simulate
-from .studies.sweep import sweep
+from .sweeps.sweep import sweep
 from .tracks.centres import Centres
 from .tracks.fitting import DriftFit, fit_drift
 from .tracks.frames import tips_from_frames

@@ -52,6 +52,10 @@ class RadialProfile:
     def point(self, x: ArrayLike, y: ArrayLike, /) -> _Complexes: ...
     def lattice(self, pattern: NDArray[Any], x: float, y: float, spacing: float, /) -> complex: ...
 
+def cell_weights(
+    pattern: Any, x: float, y: float, spacing: float, importance: _Floats, quartic: bool, /
+) -> tuple[_Floats, float]: ...
+
 class Outcome(Enum):
     done = 0
     blow_up = 1

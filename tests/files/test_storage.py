@@ -12,6 +12,8 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 import spiraldrift as sd
+from spiraldrift.models.model import system_of
+from spiraldrift.spirals.spiral import rigid_of
 
 KEPT = Path(__file__).parent / "format1"
 
@@ -60,14 +62,18 @@ def test_predictions_are_identical(barkley_spiral, mirrored, tmp_path):
         assert_array_equal(ours.velocity, theirs.velocity)
         assert_array_equal(ours.phase_rate, theirs.phase_rate)
     again, x = round_trip(spiral, tmp_path), np.linspace(-30, 30, 11)
-    for name in ("model", "omega", "wavelength", "tip_radius", "tip_levels", "clockwise", "grid", "_leading"):
+    for name in ("model", "omega", "wavelength", "tip_radius", "tip_levels", "clockwise", "grid"):
         assert getattr(again, name) == getattr(spiral, name)
+    assert rigid_of(again).leading == rigid_of(spiral).leading
     assert_array_equal(again.sample(x, x), spiral.sample(x, x))
     assert not again.state.flags.writeable
 
 
 def test_a_spiral_may_have_no_leading_eigenvalue(barkley_spiral, tmp_path):
-    assert round_trip(replace(barkley_spiral, _leading=None), tmp_path)._leading is None
+    assert (
+        rigid_of(round_trip(sd.Spiral(replace(rigid_of(barkley_spiral), leading=None)), tmp_path)).leading
+        is None
+    )
 
 
 def test_xarray_opens_it(barkley_rf, tmp_path):
@@ -146,7 +152,7 @@ def test_a_newer_format(copy):
 
 def test_an_edited_model(copy):
     with h5py.File(copy, "r+") as file:
-        file.attrs["model"] = json.dumps(sd.models.barkley(a=0.8)._to_dict())
+        file.attrs["model"] = json.dumps(system_of(sd.models.barkley(a=0.8)).description)
     with pytest.raises(sd.FileFormatError, match="model does not match its checksum"):
         sd.load(copy)
 

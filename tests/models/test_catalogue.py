@@ -7,6 +7,7 @@ import pytest
 
 from spiraldrift import models
 from spiraldrift.models.catalogue import BY_NAME
+from spiraldrift.models.model import system_of
 
 
 def test_every_entry_has_a_command_name():
@@ -16,11 +17,11 @@ def test_every_entry_has_a_command_name():
 @pytest.mark.parametrize("name", BY_NAME)
 def test_continuous_with_a_right_jacobian(name):
     model = BY_NAME[name]()
-    model._require_continuous()
+    system_of(model).require_continuous()
     count = len(model.species)
     state, step = np.linspace(0.4, 0.6, count), 1e-6 * np.eye(count)
     differences = (model.rates(state[:, None] + step) - model.rates(state[:, None] - step)) / 2e-6
-    jacobian = [model._evaluate(row, state) for row in model._jacobian]
+    jacobian = [system_of(model).evaluate(row, state) for row in system_of(model).jacobian]
     np.testing.assert_allclose(jacobian, differences, rtol=1e-7, atol=1e-8)
 
 
@@ -44,7 +45,7 @@ def test_ginzburg_landau_is_the_complex_equation():
     parts = [field.real, field.imag]
     assert complex(*model.rates(parts)) == pytest.approx(field - (1 + 0.6j) * abs(field) ** 2 * field)
     assert complex(*model.diffusion @ parts) == pytest.approx((1 + 0.3j) * field)
-    np.testing.assert_array_equal(model._diffusion_derivative("b"), [[0, -1], [1, 0]])
+    np.testing.assert_array_equal(system_of(model).diffusion_derivative("b"), [[0, -1], [1, 0]])
 
 
 @pytest.mark.parametrize("name", models.__all__)

@@ -3,7 +3,7 @@ import pytest
 import sympy
 
 from spiraldrift.errors import InputError
-from spiraldrift.models.model import Model
+from spiraldrift.models.model import Model, system_of
 
 
 def model_with(diffusion, count=2):
@@ -87,6 +87,6 @@ def test_bad_forms(diffusion, message):
 def test_formulas_follow_the_parameters():
     model = model_with((1, "d^3")).with_parameters(d=2)
     assert model.diffusion[1, 1] == 8
-    np.testing.assert_array_equal(model._diffusion_derivative("d"), [[0, 0], [0, 12]])
+    np.testing.assert_array_equal(system_of(model).diffusion_derivative("d"), [[0, 0], [0, 12]])
     with pytest.raises(InputError, match="ill-posed"):
         model.with_parameters(d=-1)

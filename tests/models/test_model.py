@@ -10,7 +10,7 @@ import sympy
 
 from spiraldrift.errors import FormulaError, InputError, UnknownNameError
 from spiraldrift.models import barkley
-from spiraldrift.models.model import Model
+from spiraldrift.models.model import Model, model_from, system_of
 
 FORMULAS = {"u": "u*(1 - u)*(u - threshold)/c", "v": "u - v"}
 
@@ -30,11 +30,11 @@ def full_model(**changes):
 
 def test_copies_are_equal():
     model = full_model()
-    stored = Model._from_dict(json.loads(json.dumps(model._to_dict())))
+    stored = model_from(json.loads(json.dumps(system_of(model).description)))
     for other in (pickle.loads(pickle.dumps(model)), copy.deepcopy(model), stored, model.with_parameters()):
         assert other == model
         assert hash(other) == hash(model)
-        assert other._rates == model._rates
+        assert system_of(other).rates == system_of(model).rates
         assert not other.diffusion.flags.writeable
     assert model != model.with_parameters(b=0.02)
     assert model != full_model(formulas=dict(reversed(FORMULAS.items())))
@@ -46,7 +46,6 @@ def test_it_cannot_be_changed():
         model.name = "other"
     with pytest.raises(TypeError):
         model.parameters["a"] = 1
-    model._to_dict()["parameters"]["a"] = 1
     assert model.parameters["a"] == 0.7
 
 
@@ -54,7 +53,7 @@ def test_with_parameters_shares_the_graph():
     model = barkley()
     other = model.with_parameters(b=0.02)
     assert other == barkley(b=0.02)
-    assert other._jacobian is model._jacobian
+    assert system_of(other).jacobian is system_of(model).jacobian
     assert repr(other) == "<Model 'Barkley' of u and v: a=0.7, b=0.02, c=0.025>"
     with pytest.raises(UnknownNameError, match=r"Barkley has no parameter 'eps'\. It has a, b and c\."):
         model.with_parameters(eps=1)
@@ -68,12 +67,17 @@ def test_a_parameter_may_be_singular_in_an_unused_piece():
 
 def test_overrides():
     model = full_model().with_parameters(a=0.5, b=0.125, c=0.25)
-    assert model._tip_levels() == (1, 0.125, 0, 0.5)
-    assert (model._time_scale, model._length_scale) == (3, 0.5)
-    np.testing.assert_array_equal(model._rest, [0, 0.25])
-    np.testing.assert_array_equal(model._species_scales, [np.nan, 0.5])
+    assert system_of(model).tip_levels == {"v": 0.125, "u": 0.5}
+    assert (system_of(model).time_scale, system_of(model).length_scale) == (3, 0.5)
+    np.testing.assert_array_equal(system_of(model).rest, [0, 0.25])
+    np.testing.assert_array_equal(system_of(model).species_scales, [np.nan, 0.5])
     bare = full_model(tip=None, rest=None, scales=None)
-    assert [bare._tip_levels(), bare._rest, bare._time_scale, bare._length_scale] == [None] * 4
+    assert [
+        system_of(bare).tip_levels,
+        system_of(bare).rest,
+        system_of(bare).time_scale,
+        system_of(bare).length_scale,
+    ] == [None] * 4
 
 
 def test_rates_keep_the_shape():
@@ -127,5 +131,7 @@ def test_sympy_that_cannot_be_used(text, message):
 
 
 def test_strings_do_not_import_sympy():
-    code = "import sys, spiraldrift.models as m; m.barkley()._jacobian; assert 'sympy' not in sys.modules"
+    code = (
+        "import sys, spiraldrift.models as m; m.barkley()._system.jacobian; assert 'sympy' not in sys.modules"
+    )
     subprocess.run([sys.executable, "-c", code], check=True)

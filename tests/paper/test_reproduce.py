@@ -6,7 +6,7 @@ import pytest
 
 from spiraldrift.cli.main import main
 from spiraldrift.paper import limits, measurements
-from spiraldrift.paper.pieces import Workspace, replacing
+from spiraldrift.paper.pieces import Workspace
 from spiraldrift.paper.report import quoted_rows, shortfalls
 from spiraldrift.paper.reproduce import reproduce
 from spiraldrift.paper.settings import FHN, FULL, QUICK, Grids
@@ -50,18 +50,6 @@ def test_an_interrupted_run_carries_on_and_reports(tmp_path, fhn_spiral, monkeyp
     assert json.loads(json.dumps(result)) == result
     for other in (replace(TINY, name="full"), replace(TINY, tol=1e-6)):
         assert not any(Workspace(tmp_path, other).stored(piece) for piece in limits.pieces(TINY))
-
-
-def test_a_failed_write_keeps_the_old_file(tmp_path):
-    def write():
-        with replacing(tmp_path / "a.csv") as draft:
-            draft.write_text("half")
-            raise KeyboardInterrupt
-
-    (tmp_path / "a.csv").write_text("old")
-    with pytest.raises(KeyboardInterrupt):
-        write()
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
 def test_a_quoted_number_is_set_beside_ours():

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import spiraldrift as sd
+from spiraldrift.spirals.spiral import rigid_of
 
 EPSILON = 1e-5
 
@@ -28,7 +29,7 @@ def test_modes_are_biorthogonal(rf):
 
 
 def test_the_adjoint_eigenvalues_are_the_symmetry_modes(rf):
-    assert rf.spiral._solved.modes.miss < 1e-7
+    assert rigid_of(rf.spiral).solved.modes.miss < 1e-7
 
 
 @pytest.mark.parametrize("mirrored", [False, True])

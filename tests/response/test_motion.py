@@ -56,9 +56,7 @@ def test_a_long_path_does_not_leap_over_a_disk_or_a_burst(barkley_rf):
     rough = sd.response_functions(sd.find_spiral(barkley_rf.spiral.model, 1e-2))
     omega = rough.spiral.omega
     burst = sd.Forcing(lambda u, x, y, t: (np.cos(omega * t) * np.exp(-(((t - 150) / 20) ** 2)), 0), 1e-4)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "h neither repeats")  # In the burst's far tail, that is so.
-        path = rough.trajectory(burst, duration=300)
+    path = rough.trajectory(burst, duration=300)
     assert math.hypot(path.x[-1], path.y[-1]) == pytest.approx(8.5277e-4 * 20 * math.sqrt(math.pi), rel=1e-2)
 
 
@@ -67,7 +65,7 @@ def test_a_long_path_does_not_leap_over_a_disk_or_a_burst(barkley_rf):
     [
         (lambda u, x, y, t: (np.cos(2.7 * t), 0), "neither repeats"),
         (lambda u, x, y, t: (t % 3.5222 < 0.005, 0), "pulses too short"),
-        (lambda u, x, y, t: (0, u[0] * (np.hypot(x, y) < 0.1)), "has edges"),
+        (lambda u, x, y, t: (0, u[0] > 0.5 + 0.3 * np.sin(3 * x)), "has edges"),
     ],
 )
 def test_a_general_term_that_the_integral_cannot_trust(barkley_rf, h, text):

@@ -156,7 +156,7 @@ def test_perturbations_enter_exactly(name, plain_euler):
     )
     simulation.step(30)
     simulation.step(37)
-    assert bool(simulation._engine._medium.slow_sources) == (name == "untraced")
+    assert bool(simulation._engine.medium.slow_sources) == (name == "untraced")
     expected = plain_euler(noise(2, 18, 29), rates, BARKLEY.diffusion, 0.05, 5e-4, 67)
     np.testing.assert_allclose(simulation.state, expected, rtol=0, atol=1e-12)
 

@@ -5,6 +5,7 @@ import pytest
 
 import spiraldrift as sd
 from spiraldrift.models.catalogue import BY_NAME
+from spiraldrift.spirals.spiral import rigid_of
 
 slow = pytest.mark.slow
 
@@ -94,7 +95,7 @@ def test_the_phase_is_set_when_the_tip_is_on_the_centre(landau_spiral):
 @slow
 def test_every_catalogue_model(name):
     spiral = sd.find_spiral(BY_NAME[name](), 3e-3)
-    speed = 0.03 * spiral._solved.width / spiral.period
+    speed = 0.03 * rigid_of(spiral).solved.width / spiral.period
     comparison = sd.compare(spiral, sd.Electrophoretic(spiral.model.species[0], speed))
     assert comparison.discrepancy < 0.02
 

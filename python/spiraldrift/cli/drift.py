@@ -13,6 +13,7 @@ import numpy as np
 from .. import plot
 from .._checks import listing
 from ..errors import InputError
+from ..models.model import system_of
 from ..perturbations.base import Perturbation
 from ..perturbations.forcing import Electrophoretic, Resonant
 from ..perturbations.inhomogeneities import Disk, Gradient, Step
@@ -20,8 +21,8 @@ from ..plot.style import picture_path, save_picture
 from ..response.functions import ResponseFunctions, response_functions
 from ..response.motion import Motion
 from ..simulation.run import Run
-from ..spiral.search import find_spiral
-from ..spiral.spiral import Spiral
+from ..spirals.search import find_spiral
+from ..spirals.spiral import Spiral, core_of
 from ..studies.compare import compare
 from .options import add_model_arguments, model_from
 
@@ -69,7 +70,7 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     model, kind = model_from(args), _KINDS[args.perturbation]
     names = list(model.parameters) if kind.acts_on_parameter else list(model.species)
     if kind.acts_on_parameter and args.target is None:
-        names = [name for name in names if not model._diffusion_derivative(name).any()]
+        names = [name for name in names if not system_of(model).diffusion_derivative(name).any()]
         if not names:
             raise InputError(
                 f"{model.name} has no parameter of the kinetics for a {args.perturbation} to vary."
@@ -108,10 +109,9 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
 
 
 def _linear_amplitude(spiral: Spiral, unit: Perturbation, move_per_turn: float) -> float:
-    motion = Motion(spiral, unit)
-    width, at = motion.core.width, np.zeros(1)
-    move = abs(complex(motion.rates(0j)[0])) * spiral.period / width
-    strength = max(move / move_per_turn, motion.perturbation._detuning(motion.core, at, at) / 0.01)
+    motion = Motion(core_of(spiral), unit)
+    move = abs(complex(motion.rates(0j)[0])) * spiral.period / motion.core.width
+    strength = max(move / move_per_turn, motion.detuning(0j) / 0.01)
     return float(10.0 ** np.floor(np.log10(1.5 / strength))) if strength else 1.0
 
 

@@ -7,8 +7,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
 from ..files.tip_files import read_tips
+from ..plot.style import picture_path, save_picture
 from ..plot.tracks import track
 from ..tracks.fitting import DriftFit, fit_drift
 from ..tracks.tips import Tips
@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     tips = read_tips(args.file, dt=args.dt, dx=args.dx, columns=args.columns, decimal=args.decimal)
     fit = fit_drift(tips, args.path, start=args.start, stop=args.stop)
     if args.plot:
-        _draw(tips, fit, Path(args.plot))
+        _draw(tips, fit, picture_path(args.plot))
     result = {**vars(fit), "velocity": [fit.velocity.real, fit.velocity.imag], "speed": fit.speed}
     result.update(centre=list(fit.centre), path_centre=fit.path_centre and list(fit.path_centre))
     if fit.path_radius == math.inf:
@@ -48,10 +48,7 @@ def _draw(tips: Tips, fit: DriftFit, picture: Path) -> None:
 
     figure = Figure(layout="constrained")
     track(tips, fit, figure.subplots())
-    try:
-        figure.savefig(picture, dpi=150)
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot write the picture {picture}: {error}") from None
+    save_picture(figure, picture)
 
 
 def _describe(fit: DriftFit, path: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..studies.sweep import MOST_POINTS, sweep
+from ..sweeps.sweep import MOST_POINTS, sweep
 from .options import add_model_arguments, model_from
 
 _CONNECT_SECONDS = 10

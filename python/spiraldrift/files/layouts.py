@@ -9,15 +9,16 @@ import numpy as np
 
 from .._checks import finite_array, positive
 from ..errors import InputError
-from ..models.model import Model
-from ..simulation.run import Run
-from ..spiral.grid import PolarGrid
-from ..spiral.isolines import Isolines
-from ..spiral.modes import AdjointModes
-from ..spiral.rigid import Rigid
-from ..spiral.solved import Solved
-from ..spiral.spiral import Spiral
-from ..spiral.wave_train import WaveTrain
+from ..models.model import Model, model_from, system_of
+from ..simulation.run import Run, resume_of
+from ..spirals.interface import Isolines
+from ..spirals.newton.grid import PolarGrid
+from ..spirals.newton.modes import AdjointModes
+from ..spirals.newton.rigid import Rigid
+from ..spirals.newton.solved import Solved
+from ..spirals.newton.wave import RigidWave
+from ..spirals.newton.wave_train import WaveTrain
+from ..spirals.spiral import Spiral, core_of, rigid_of
 from ..tracks.tips import Tips
 from .netcdf import Contents, Reader
 
@@ -28,12 +29,12 @@ def put_model(contents: Contents, model: Model) -> None:
     lines = [f"d{name}/dt = {formula}" for name, formula in model.formulas.items()]
     lines += [f"{name} = {value}" for name, value in (*model.definitions.items(), *model.parameters.items())]
     contents.attributes["formulas"] = "\n".join([*lines, f"diffusion = {model.diffusion.tolist()}"])
-    contents.attributes["model"] = json.dumps(model._to_dict())
+    contents.attributes["model"] = json.dumps(system_of(model).description)
 
 
 def get_model(file: Reader) -> Model:
     try:
-        return Model._from_dict(json.loads(file.text("model")))
+        return model_from(json.loads(file.text("model")))
     except InputError as error:
         raise ValueError(f"its model is not acceptable ({error})") from error
 
@@ -44,7 +45,8 @@ def _put_medium(contents: Contents, model: Model) -> None:
 
 
 def put_spiral(contents: Contents, spiral: Spiral) -> None:
-    solved, grid, add = spiral._solved, spiral.grid, contents.add
+    wave, grid, add = rigid_of(spiral), spiral.grid, contents.add
+    solved = wave.solved
     _put_medium(contents, spiral.model)
     add("rho", ("rho",), grid.rho, "distance from the centre")
     add("theta", ("theta",), grid.theta, "angle from the tip, against the sense of rotation")
@@ -53,11 +55,11 @@ def put_spiral(contents: Contents, spiral: Spiral) -> None:
     add("translational_response", _POLAR, solved.modes.w1, "response function W1")
     add("omega", (), spiral.omega, "angular frequency")
     add("clockwise", (), spiral.clockwise, "sense of rotation")
-    add("error", (), float(spiral._error), "estimated relative error of the forces")
+    add("error", (), float(wave.error), "estimated relative error of the forces")
     add("eigenvalue_error", (), solved.modes.miss, "error of the adjoint symmetry eigenvalues, over omega")
-    add("filament_tension", (), spiral._filament_tension(), "filament tension")
-    if spiral._leading is not None:
-        add("leading_eigenvalue", (), complex(spiral._leading), "least stable eigenvalue of the quick check")
+    add("filament_tension", (), core_of(spiral).tension, "filament tension")
+    if wave.leading is not None:
+        add("leading_eigenvalue", (), complex(wave.leading), "least stable eigenvalue of the quick check")
     add("grid_radius", (), grid.radius, "radius of the disk")
     add("grid_elements", (), grid.elements, "number of spectral elements along a radius")
     add("grid_degree", (), grid.degree, "polynomial degree of the elements")
@@ -78,7 +80,7 @@ def get_spiral(file: Reader) -> Spiral:
     grid = PolarGrid(
         file.number("grid_radius"), file.count("grid_elements"), file.count("grid_degree"), angles
     )
-    shape = count, grid._rings, angles
+    shape = count, grid.elements * grid.degree + 1, angles
     state = finite_array("state", file.array("state", shape))
     modes = AdjointModes(
         grid,
@@ -100,14 +102,15 @@ def get_spiral(file: Reader) -> Spiral:
     leading = (
         complex(file.complexes("leading_eigenvalue", ())) if file.has("leading_eigenvalue_real") else None
     )
-    return Spiral(solved, float(file.array("error", ())), leading, 1 if file.count("clockwise") else -1)
+    spiral = Spiral(RigidWave(solved, float(file.array("error", ())), leading))
+    return spiral if file.count("clockwise") else spiral.mirrored()
 
 
 def put_run(contents: Contents, run: Run) -> None:
     add, tips = contents.add, run.tips
     _put_medium(contents, run.model)
     contents.attributes["perturbation"] = run.description or " "  # NetCDF readers differ on empty text.
-    contents.attributes["resume"] = json.dumps(run._resume, default=_plain_number)
+    contents.attributes["resume"] = json.dumps(resume_of(run), default=_plain_number)
     add("y", ("y",), run.y, "y of the nodes")
     add("x", ("x",), run.x, "x of the nodes")
     add("state", ("species", "y", "x"), run.state, "last state")

@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 
 from .._arrays import AnyArray, Complexes
+from .._atomic import replace_file
 from .._checks import machine_memory
 from .._version import __version__
 from ..errors import FileFormatError
-from .atomic import replace_file
 from .text import opened
 
 FORMAT_VERSION = 1

@@ -6,13 +6,13 @@ import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from .._atomic import checked_path
 from ..errors import FileFormatError, InputError
 from ..models.model import Model
 from ..response.functions import ResponseFunctions
 from ..simulation.run import Run
-from ..spiral.spiral import Spiral
+from ..spirals.spiral import Spiral
 from . import layouts, sweep_table
-from .atomic import checked_path
 from .netcdf import Contents, Reader, reading, write
 
 

@@ -1,4 +1,4 @@
-"""Models: the catalogue of published ones, and the formulas behind `Model`."""
+"""Models, and the catalogue of published ones."""
 
 from .catalogue import (
     aliev_panfilov,

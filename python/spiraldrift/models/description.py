@@ -10,9 +10,9 @@ import numpy as np
 
 from .._checks import finite, listing, unknown_name
 from ..errors import FormulaError, InputError
-from .from_sympy import is_sympy, sympy_text
-from .limits import MAX_NAME_LENGTH, MAX_NAMES, MAX_SPECIES, MAX_TOTAL_LENGTH
-from .tokens import canonical, is_name
+from ..formulas.from_sympy import is_sympy, sympy_text
+from ..formulas.limits import MAX_NAME_LENGTH, MAX_NAMES, MAX_SPECIES, MAX_TOTAL_LENGTH
+from ..formulas.tokens import canonical, is_name
 
 DEFAULT_NAME = "the model"
 KEYS = ("name", "diffusion", "formulas", "parameters", "definitions", "tip", "rest", "scales")

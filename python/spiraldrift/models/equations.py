@@ -10,14 +10,14 @@ from itertools import pairwise
 from typing import Any
 
 from ..errors import FormulaError, InputError
-from .derivatives import derivative
+from ..formulas.derivatives import derivative
+from ..formulas.functions import FUNCTIONS, PIECEWISE
+from ..formulas.graph import ZERO, Node, constant, dependents, ordered, substitute, variable
+from ..formulas.limits import MAX_OPERATIONS
+from ..formulas.parser import parse
+from ..formulas.singularities import without_removable_singularities
+from ..formulas.tokens import Formula, canonical
 from .description import Entry
-from .functions import FUNCTIONS, PIECEWISE
-from .graph import ZERO, Node, constant, dependents, ordered, substitute, variable
-from .limits import MAX_OPERATIONS
-from .parser import parse
-from .singularities import without_removable_singularities
-from .tokens import Formula, canonical
 
 
 class Equations:

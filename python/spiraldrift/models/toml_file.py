@@ -9,7 +9,7 @@ from typing import Any
 
 from .._text import marked_encoding
 from ..errors import FileFormatError, InputError
-from .limits import MAX_FILE_BYTES
+from ..formulas.limits import MAX_FILE_BYTES
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from ..perturbations.forcing import Electrophoretic, Resonant
 from ..plot.style import PREDICTED, SIMULATED
 from ..studies.convergence import Convergence, simulation_limit, theory_limit
-from ..studies.extrapolation import Extrapolation
+from ..studies.extrapolation import Extrapolation, part_of
 from .measurements import second_order_velocities, velocity
 from .panels import Row, Sheet, lettered, title
 from .pieces import Piece, Workspace
@@ -73,7 +73,7 @@ def draw(work: Workspace) -> Sheet:
     for model in work.settings.grids:
         for force, index, part in _FORCES:
             letter, (study, spectral) = next(letters), _study(work, model, index)
-            limits = Convergence(study.theory._of(part), study.simulation._of(part))
+            limits = Convergence(part_of(study.theory, part), part_of(study.simulation, part))
             row: Row = {
                 "force": f"{NAMES[model]} {force}",
                 "amplitude": _PERTURBATIONS[model][index].amplitude,

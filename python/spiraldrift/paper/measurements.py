@@ -9,7 +9,7 @@ from ..perturbations.base import Perturbation
 from ..perturbations.inhomogeneities import Disk, Step
 from ..response.functions import response_functions
 from ..simulation.run import Run
-from ..spiral.spiral import Spiral
+from ..spirals.spiral import Spiral, core_of
 from ..studies.compare import compare
 from ..studies.convergence import radial_step, second_order
 from ..studies.simulate import simulate
@@ -40,7 +40,7 @@ def second_order_velocities(
     return {
         "drho": radial_step(spiral, drho),
         "velocities": np.array([rf.drift(perturbation).velocity for perturbation in perturbations]),
-        "error": spiral._error,
+        "error": core_of(spiral).error,
     }
 
 

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import hashlib
-import os
+import io
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .._atomic import replace_file
 from .._version import __version__
 from ..errors import SpiralDriftWarning
 from ..models.catalogue import BY_NAME
 from ..response.functions import ResponseFunctions, response_functions
-from ..spiral.search import find_spiral
-from ..spiral.spiral import Spiral
+from ..spirals.search import find_spiral
+from ..spirals.spiral import Spiral
 from .settings import Settings
 
 Result = dict[str, Any]  # Numbers and arrays.
@@ -76,18 +76,7 @@ class Workspace:
                 warnings.simplefilter("always", SpiralDriftWarning)
                 result = piece.function(spiral, *piece.arguments, self.threads)
             result["warnings"] = np.array(sorted({str(warning.message) for warning in caught}), dtype=str)
-            with replacing(self.path(piece)) as draft, open(draft, "wb") as file:
-                np.savez_compressed(file, **result)
+            np.savez_compressed(packed := io.BytesIO(), **result)
+            self.path(piece).parent.mkdir(parents=True, exist_ok=True)
+            replace_file(self.path(piece), packed.getvalue())
         return result
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a name to write to. The file takes the place of `path` only once it is whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{os.getpid()}-{path.name}")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

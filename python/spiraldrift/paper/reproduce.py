@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import csv
+import io
 import warnings
 from pathlib import Path
 from typing import Any
 
+from .._atomic import replace_file
 from .._progress import progress
 from ..errors import InputError, SpiralDriftWarning, warn
+from ..plot.style import save_picture
 from . import disks, limits, modes, speeds, steps
 from .panels import Row
-from .pieces import Workspace, replacing
+from .pieces import Workspace
 from .report import quoted_rows, report, shortfalls, with_published
 
 # Each has pieces(settings), and draw(workspace), which returns a Sheet.
@@ -39,14 +42,14 @@ def reproduce(work: Workspace) -> dict[str, Any]:
 
     (folder / "report.md").unlink(missing_ok=True)  # A report is there only beside its own figures.
     for number, sheet in sheets.items():
-        with replacing(folder / f"figure{number}.png") as draft:
-            sheet.figure.savefig(draft, dpi=150)
+        save_picture(sheet.figure, folder / f"figure{number}.png")
         _write_csv(folder / f"figure{number}.csv", sheet.points)
     for name, rows in (("table1", table), ("quoted", quoted), ("behaviours", behaviours)):
         _write_csv(folder / f"{name}.csv", rows)
     captions = {number: sheet.caption for number, sheet in sheets.items()}
-    with replacing(folder / "report.md") as draft:
-        draft.write_text(report(settings, captions, table, quoted, behaviours, cautions), encoding="utf-8")
+    replace_file(
+        folder / "report.md", report(settings, captions, table, quoted, behaviours, cautions).encode()
+    )
     for message in [*(c for c in cautions if _TOO_STRONG not in c), *shortfalls(settings, table, behaviours)]:
         warn(message)
     return {
@@ -62,15 +65,16 @@ def reproduce(work: Workspace) -> dict[str, Any]:
 
 def _require_writable(folder: Path) -> None:
     try:
-        with replacing(folder / "README.txt") as draft:
-            draft.write_text(f"Finished pieces of the {folder.name} run. Delete them to start afresh.\n")
+        folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write in {folder}: {error.strerror}. Name another folder.") from None
+    note = f"Finished pieces of the {folder.name} run. Delete them to start afresh.\n"
+    replace_file(folder / "README.txt", note.encode())
 
 
 def _write_csv(path: Path, rows: list[Row]) -> None:
     if rows:
-        with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0]))
-            writer.writeheader()
-            writer.writerows(rows)
+        writer = csv.DictWriter(text := io.StringIO(), list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+        replace_file(path, text.getvalue().encode())

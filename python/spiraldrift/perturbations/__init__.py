@@ -1,1 +1,1 @@
-"""What is done to the medium, described once for both the theory and the simulation."""
+"""Descriptions of what is done to the medium. `simulation` and `response` each interpret their terms."""

@@ -4,61 +4,23 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Complexes, Floats
+from .._arrays import Floats
 from .._checks import finite, finite_array
 from ..errors import InputError
-from ..models.model import Model
-from .actions import Advection, species_or_parameter
-from .base import Defaults, Perturbation
-from .core import Core, Forces
-from .maps import SampledMap, as_pattern
-from .patterns import Pattern, Uniform
-from .separable import Separable, Term
-from .signals import Cosine
-
-
-def _region(region: Any) -> Pattern:
-    if isinstance(region, SampledMap) and not region.values.any():
-        raise InputError(
-            "The region is empty: its map is zero everywhere. Mark where the forcing acts with 1."
-        )
-    return Uniform() if region is None else as_pattern("region", region)
-
-
-class _Confined(Separable):
-    """Forcing with a region, which is refused if it is empty."""
-
-    region: Any
-
-    def _require_area(self, x: Floats, y: Floats) -> None:
-        if not _region(self.region)._cell_means(x, y, x[1] - x[0]).any():
-            raise InputError(
-                f"The region is empty, for x from {x[0]:.4g} to {x[-1]:.4g} and y from {y[0]:.4g} to "
-                f"{y[-1]:.4g}. Enlarge it, or move it nearer to the spiral."
-            )
-
-    def _forces(self, core: Core) -> Forces:
-        forces, is_first = super()._forces(core), True
-
-        def checking(x: Floats, y: Floats, phase: float, t: float) -> Complexes:
-            nonlocal is_first
-            values = forces(x, y, phase, t)
-            if is_first and not values.any() and callable(self.region):
-                offsets = core.rho[-1] * np.linspace(-8, 8, 400)  # The spiral may yet be carried to it.
-                self._require_area(x.mean() + offsets, y.mean() + offsets)
-            is_first = False
-            return values
-
-        return checking
+from ..models.model import Model, system_of
+from .base import Perturbation
+from .maps import as_region
+from .terms import Advection, Cosine, Term, species_or_parameter
 
 
 @dataclass(frozen=True)
-class Resonant(_Confined):
+class Resonant(Perturbation):
     """Periodic forcing, amplitude · cos(frequency·t + phase).
 
     Args:
@@ -80,23 +42,20 @@ class Resonant(_Confined):
         self._set(amplitude=finite("amplitude", self.amplitude), phase=finite("phase", self.phase))
         if self.frequency is not None:
             self._set(frequency=finite("frequency", self.frequency))
-        _region(self.region)
+        as_region(self.region)
 
-    def _completed(self, defaults: Defaults) -> Perturbation:
-        return replace(self, frequency=defaults.omega) if self.frequency is None else self
-
-    def _slip(self, core: Core) -> float:
-        return abs(math.remainder(self.frequency or 0.0, core.omega))
+    def _completed(self, omega: float, levels: Mapping[str, float]) -> Perturbation:
+        return replace(self, frequency=omega) if self.frequency is None else self
 
     def _terms(self, model: Model) -> list[Term]:
         if self.frequency is None:
             raise InputError("Resonant has no spiral to take its frequency from here. Give frequency=.")
         action = species_or_parameter(model, self.target)
-        return [Term(self.amplitude, action, _region(self.region), Cosine(self.frequency, self.phase))]
+        return [Term(self.amplitude, action, as_region(self.region), Cosine(self.frequency, self.phase))]
 
 
 @dataclass(frozen=True)
-class Electrophoretic(_Confined):
+class Electrophoretic(Perturbation):
     """An electric field E that carries charged species: h = amplitude · B (E·∇)u.
 
     As a complex number, E = e^(i·angle) · (cos s + i·ellipticity·sin s), where s = frequency·t + phase.
@@ -129,15 +88,12 @@ class Electrophoretic(_Confined):
             if matrix.ndim not in (1, 2):
                 raise InputError("mobility must be a species' name, a matrix or its diagonal.")
             self._set(mobility=tuple(map(tuple, (np.diag(matrix) if matrix.ndim == 1 else matrix).tolist())))
-        _region(self.region)
-
-    def _slip(self, core: Core) -> float:
-        return abs(math.remainder(self.frequency, core.omega))
+        as_region(self.region)
 
     def _matrix(self, model: Model) -> Floats:
         count = len(model.species)
         if isinstance(self.mobility, str):
-            return np.diag(np.eye(count)[model._species_index(self.mobility)])
+            return np.diag(np.eye(count)[system_of(model).species_index(self.mobility)])
         matrix = np.array(self.mobility, dtype=np.float64)
         if matrix.shape != (count, count):
             raise InputError(
@@ -147,7 +103,7 @@ class Electrophoretic(_Confined):
         return matrix
 
     def _terms(self, model: Model) -> list[Term]:
-        matrix, axis, region = self._matrix(model), cmath.exp(1j * self.angle), _region(self.region)
+        matrix, axis, region = self._matrix(model), cmath.exp(1j * self.angle), as_region(self.region)
         terms = [Term(self.amplitude, Advection(matrix, axis), region, Cosine(self.frequency, self.phase))]
         if self.ellipticity:
             sine = Cosine(self.frequency, self.phase - math.pi / 2)

@@ -8,16 +8,14 @@ from typing import Any
 from .._arrays import Point
 from .._checks import finite
 from ..models.model import Model
-from .actions import ParameterChange
-from .base import Symmetry
-from .core import Core
-from .maps import as_pattern
-from .patterns import Edge, Ramp, Spot
-from .separable import Separable, Term
+from .base import Perturbation
+from .maps import Spot, as_pattern
+from .patterns import Circle, Edge, Ramp
+from .terms import Term, parameter_change
 
 
 @dataclass(frozen=True)
-class Gradient(Separable):
+class Gradient(Perturbation):
     """A parameter that changes by amplitude · (x − x0).
 
     Args:
@@ -34,11 +32,11 @@ class Gradient(Separable):
         self._set(amplitude=finite("amplitude", self.amplitude), x0=finite("x0", self.x0))
 
     def _terms(self, model: Model) -> list[Term]:
-        return [Term(self.amplitude, ParameterChange(self.parameter), Ramp(self.x0))]
+        return [Term(self.amplitude, parameter_change(model, self.parameter), Ramp(self.x0))]
 
 
 @dataclass(frozen=True)
-class Step(Separable):
+class Step(Perturbation):
     """A parameter that changes by +amplitude/2 where x > x0, and by −amplitude/2 where x < x0.
 
     Args:
@@ -55,14 +53,11 @@ class Step(Separable):
         self._set(amplitude=finite("amplitude", self.amplitude), x0=finite("x0", self.x0))
 
     def _terms(self, model: Model) -> list[Term]:
-        return [Term(self.amplitude, ParameterChange(self.parameter), Edge(self.x0))]
-
-    def _symmetry(self, core: Core) -> Symmetry:
-        return Symmetry(self.x0, False, (-core.rho[-1], core.rho[-1]))
+        return [Term(self.amplitude, parameter_change(model, self.parameter), Edge(self.x0))]
 
 
 @dataclass(frozen=True)
-class Disk(Separable):
+class Disk(Perturbation):
     """A parameter that changes by `amplitude` inside a circle.
 
     Args:
@@ -82,14 +77,13 @@ class Disk(Separable):
         self._set(amplitude=finite("amplitude", self.amplitude), radius=spot.radius, centre=spot.centre)
 
     def _terms(self, model: Model) -> list[Term]:
-        return [Term(self.amplitude, ParameterChange(self.parameter), Spot(self.radius, self.centre))]
-
-    def _symmetry(self, core: Core) -> Symmetry:
-        return Symmetry(complex(*self.centre), True, (0.0, self.radius + core.rho[-1]))
+        return [
+            Term(self.amplitude, parameter_change(model, self.parameter), Circle(self.radius, self.centre))
+        ]
 
 
 @dataclass(frozen=True)
-class Inhomogeneity(Separable):
+class Inhomogeneity(Perturbation):
     """A parameter that changes by amplitude · pattern(x, y).
 
     Args:
@@ -107,4 +101,6 @@ class Inhomogeneity(Separable):
         as_pattern("pattern", self.pattern)
 
     def _terms(self, model: Model) -> list[Term]:
-        return [Term(self.amplitude, ParameterChange(self.parameter), as_pattern("pattern", self.pattern))]
+        return [
+            Term(self.amplitude, parameter_change(model, self.parameter), as_pattern("pattern", self.pattern))
+        ]

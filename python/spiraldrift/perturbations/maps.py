@@ -1,113 +1,42 @@
-"""Patterns that users supply: a function of (x, y), or a sampled map."""
+"""The patterns that users give: a spot, a sampled map, or a function of (x, y)."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Complexes, Floats, LockedArrays
-from .._checks import finite_array, real_array
+from .._arrays import Floats, LockedArrays, Point
+from .._checks import finite_array, point, positive, real_array
 from ..errors import InputError
-from .core import Core, Profile
-from .lattice import LatticeIntegrals
-from .patterns import Integrals, Pattern
-
-_UNCOVERED = 1e-3  # The share of a profile's weight that may lie beyond a map.
-_HALVINGS = 6  # of a cell that an edge cuts
-_MOST_CUT_CELLS = 200_000
-_GAUSS = 0.5 / np.sqrt(3)
-
-
-class Irregular(Pattern):
-    """A pattern with no symmetry, which is integrated on a lattice."""
-
-    def _integrals(self, core: Core, profiles: Sequence[Profile]) -> Integrals:
-        return LatticeIntegrals(self._cell_means, profiles, core.spacing)
-
-    def _peak(self, x: Floats, y: Floats, width: float) -> float:
-        axes = [np.linspace(values.min() - width, values.max() + width, 9) for values in (x, y)]
-        return float(np.abs(self._cell_means(axes[0], axes[1], width / 4)).max())
+from .patterns import Bilinear, Circle, Function, Pattern, Uniform
 
 
 @dataclass(frozen=True)
-class Function(Irregular):
-    function: Callable[[Any, Any], Any]
+class Spot:
+    """A round region: 1 inside the circle and 0 outside. It confines a forcing, as a spot of light does.
 
-    def __call__(self, x: Floats, y: Floats) -> Floats:
-        x, y = np.broadcast_arrays(x, y)
-        with np.errstate(all="ignore"):
-            values = self._all_at_once(x, y)
-            if values is None:
-                try:
-                    values = real_array("The function's value", list(map(self.function, x.flat, y.flat)))
-                except TypeError as error:
-                    raise InputError(f"The pattern must be a function of (x, y), but: {error}") from error
-                if values.size != x.size:
-                    raise InputError("The function of (x, y) must return one number for each point.")
-                values = values.reshape(x.shape)
-        if not (finite := np.isfinite(values)).all():
-            raise InputError(
-                f"The function is {values[~finite][0]} at ({x[~finite][0]:.4g}, {y[~finite][0]:.4g}). "
-                "It must be finite everywhere round the spiral."
-            )
-        return values
+    Args:
+        radius: The circle's radius.
+        centre: Its centre (x, y).
+    """
 
-    def _all_at_once(self, x: Floats, y: Floats) -> Floats | None:
-        """None if it is written for single points: with math.exp, `if`, or a norm that swallows arrays."""
-        try:
-            answer = self.function(x, y)
-        except InputError:
-            raise
-        except (TypeError, ValueError):
-            return None
-        values = real_array("The function's value", answer)
-        if values.shape != x.shape:
-            return None
-        for index in np.linspace(0, x.size - 1, 7).astype(int):
-            try:
-                alone = float(np.reshape(self.function(x.flat[index], y.flat[index]), ()))
-            except (TypeError, ValueError, AttributeError, IndexError):
-                break  # It takes only arrays.
-            if abs(alone - values.flat[index]) > 1e-6 * np.abs(values).max():
-                return None
-        return values
+    radius: float
+    centre: Point = (0.0, 0.0)
 
-    def _cell_means(self, x: Floats, y: Floats, size: float) -> Floats:
-        x, y = np.meshgrid(x, y)
-        return self._means(x.ravel(), y.ravel(), size, None, _HALVINGS).reshape(x.shape)
-
-    def _means(self, x: Floats, y: Floats, size: float, tolerance: float | None, halvings: int) -> Floats:
-        """Two rules of third degree disagree where an edge cuts a cell, and those cells are quartered."""
-        signs = ((1, 1), (1, -1), (-1, 1), (-1, -1))
-
-        def ring_mean(offset: float) -> Floats:
-            return np.asarray(sum(self(x + a * offset, y + b * offset) for a, b in signs) / 4)
-
-        means = ring_mean(_GAUSS * size)
-        if halvings == 0:
-            return means
-        other = (2 * self(x, y) + ring_mean(size / 2)) / 3
-        if tolerance is None:
-            tolerance = 1e-5 * float(np.ptp([means, other])) + 1e-14 * float(np.abs(means).max())
-        cut = np.abs(means - other) > tolerance
-        if 0 < np.count_nonzero(cut) <= _MOST_CUT_CELLS:
-            quarters_x = np.concatenate([x[cut] + a * size / 4 for a, _ in signs])
-            quarters_y = np.concatenate([y[cut] + b * size / 4 for _, b in signs])
-            quarters = self._means(quarters_x, quarters_y, size / 2, tolerance, halvings - 1)
-            means[cut] = quarters.reshape(4, -1).mean(axis=0)
-        return means
+    def __post_init__(self) -> None:
+        vars(self).update(radius=positive("radius", self.radius), centre=point("centre", self.centre))
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class SampledMap(LockedArrays, Irregular):
+class SampledMap(LockedArrays):
     """A pattern known on a rectangular grid, such as an image of tissue.
 
     It is bilinear between the samples. It must cover the core's surroundings. Further out, where the
-    spiral does not feel it, its edge values continue.
+    spiral does not feel it, its edge values continue. As the region of a designed stimulus it may be small,
+    and it is zero beyond its samples.
 
     Args:
         values: The samples, as [y, x], with no holes.
@@ -141,53 +70,32 @@ class SampledMap(LockedArrays, Irregular):
         self.__post_init__()
 
     def __repr__(self) -> str:
-        return f"SampledMap({len(self.x)} × {len(self.y)} samples, {self._extent()})"
-
-    def _extent(self) -> str:
-        return f"x from {self.x[0]:.4g} to {self.x[-1]:.4g} and y from {self.y[0]:.4g} to {self.y[-1]:.4g}"
-
-    def _cell_means(self, x: Floats, y: Floats, size: float) -> Floats:
-        return _interval_means(self.x, _interval_means(self.y, self.values, y, size).T, x, size).T
-
-    def _integrals(self, core: Core, profiles: Sequence[Profile]) -> Integrals:
-        integrals = super()._integrals(core, profiles)
-        reach = max(profile.reach(_UNCOVERED) for profile in profiles)
-
-        def covered(x: Floats, y: Floats) -> Sequence[Complexes | complex]:
-            clearance = np.min([x - self.x[0], self.x[-1] - x, y - self.y[0], self.y[-1] - y], axis=0)
-            if clearance.min() < reach:
-                worst = np.argmin(clearance)
-                raise InputError(
-                    f"The map covers {self._extent()}, but a spiral at ({x.flat[worst]:.4g}, "
-                    f"{y.flat[worst]:.4g}) feels the medium up to {reach:.3g} away. Extend the map, for "
-                    "instance with numpy.pad, or keep the spiral further inside it."
-                )
-            return integrals(x, y)
-
-        return covered
+        return f"SampledMap({len(self.x)} × {len(self.y)} samples, {extent(self.x, self.y)})"
 
 
-def _interval_means(nodes: Floats, values: Floats, centres: Floats, size: float) -> Floats:
-    """Exact means, along the first axis, of the broken line through the values, continued level."""
-    widths = np.diff(nodes)[:, np.newaxis]
-    base = values[:1]  # Taken out, so that rounding in the running integral stays small.
-    values = values - base
-    running = np.cumsum(widths * (values[1:] + values[:-1]) / 2, axis=0)
+def extent(x: Floats, y: Floats) -> str:
+    return f"x from {x[0]:.4g} to {x[-1]:.4g} and y from {y[0]:.4g} to {y[-1]:.4g}"
 
-    def integral(ends: Floats) -> Floats:
-        inside = np.clip(ends, nodes[0], nodes[-1])
-        piece = np.clip(np.searchsorted(nodes, inside) - 1, 0, len(nodes) - 2)
-        back = (nodes[piece + 1] - inside)[:, np.newaxis]
-        there = values[piece + 1] + (values[piece] - values[piece + 1]) * back / widths[piece]
-        beyond = (ends - inside)[:, np.newaxis]
-        return np.asarray(running[piece] - back * (there + values[piece + 1]) / 2 + beyond * there)
 
-    return base + (integral(centres + size / 2) - integral(centres - size / 2)) / size
+def as_region(given: Any) -> Pattern:
+    if isinstance(given, SampledMap) and not given.values.any():
+        raise InputError(
+            "The region is empty: its map is zero everywhere. Mark where the forcing acts with 1."
+        )
+    return (
+        Uniform()
+        if given is None
+        else Function(given, True)
+        if callable(given)
+        else as_pattern("region", given)
+    )
 
 
 def as_pattern(name: str, given: Any) -> Pattern:
-    if isinstance(given, Pattern):
-        return given
+    if isinstance(given, Spot):
+        return Circle(given.radius, given.centre)
+    if isinstance(given, SampledMap):
+        return Bilinear(given.values, given.x, given.y)
     if callable(given):
         return Function(given)
     raise InputError(

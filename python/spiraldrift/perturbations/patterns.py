@@ -1,123 +1,85 @@
-"""How a perturbation varies in space: the patterns whose force integrals have closed kernels."""
+"""How a perturbation varies in space, at points and on the nodes of a square lattice."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import scipy
 
-from .._arrays import Complexes, Floats, Point
-from .._checks import point, positive
-from ..models.graph import ONE, Node
-from .core import Core, Profile
-from .medium import Medium
+from .. import _core
+from .._arrays import Floats, Point
+from .._checks import real_array
+from ..errors import InputError, warn
 
-# The spiral's centres (x, y) → the integral of each profile against the pattern.
-Integrals = Callable[[Floats, Floats], Sequence[Complexes | complex]]
+_LARGEST_ERROR = 1e-4  # The manual's figure. The quadrature aims a hundred times lower.
 
 
 class Pattern(ABC):
     @abstractmethod
-    def _cell_means(self, x: Floats, y: Floats, size: float) -> Floats:
-        """The mean over the square cell round each node, as [y, x], or [1, x] when all rows are alike."""
+    def __call__(self, x: Floats, y: Floats) -> Floats: ...
 
-    @abstractmethod
-    def _integrals(self, core: Core, profiles: Sequence[Profile]) -> Integrals: ...
+    def weights(self, x: Floats, y: Floats, size: float, kernel: Floats | None = None) -> Floats:
+        """The mean over the square cell round each node, as [y, x], or as [1, x] when all rows are alike.
 
-    def _has_order(self, order: int) -> bool:
-        """Whether the angular Fourier coefficient of this order can be other than zero."""
-        return True
-
-    def _peak(self, x: Floats, y: Floats, width: float) -> float:
-        """The largest size that the pattern has within `width` of these points."""
-        return 1.0
-
-    def _node(self, medium: Medium) -> Node:
-        return medium.field(self._cell_means(medium.x, medium.y, medium.dx))
+        Given the size of a smooth kernel K at the nodes, they are instead the w with
+        size² Σ w K = ∫ pattern · K, to fifth order. The two outermost rings of those are incomplete.
+        """
+        importance = np.ones((len(y), len(x))) if kernel is None else kernel
+        weights, error = _core.cell_weights(self, x[0], y[0], size, importance, kernel is not None)
+        if error > _LARGEST_ERROR:
+            warn(
+                f"The pattern has more or finer detail than could be resolved in cells of size {size:.2g}: "
+                f"two samplings differ by {error:.1g} of its weight. Smooth it, or give it as a SampledMap."
+            )
+        return weights
 
 
 @dataclass(frozen=True)
 class Uniform(Pattern):
-    def _cell_means(self, x: Floats, y: Floats, size: float) -> Floats:
+    def __call__(self, x: Floats, y: Floats) -> Floats:
+        return np.ones_like(x)
+
+    def weights(self, x: Floats, y: Floats, size: float, kernel: Floats | None = None) -> Floats:
         return np.ones((1, len(x)))
-
-    def _integrals(self, core: Core, profiles: Sequence[Profile]) -> Integrals:
-        totals = [total(profile) for profile in profiles]
-        return lambda x, y: totals
-
-    def _has_order(self, order: int) -> bool:
-        return order == 0
-
-    def _node(self, medium: Medium) -> Node:
-        return ONE
-
-
-def total(profile: Profile) -> complex:
-    """The integral against the constant 1."""
-    return profile.native().moment(1, profile.radius) if profile.order == 0 else 0j
 
 
 @dataclass(frozen=True)
 class Ramp(Pattern):
-    """x − x0."""
-
     x0: float
 
-    def _cell_means(self, x: Floats, y: Floats, size: float) -> Floats:
-        return x[np.newaxis] - self.x0
+    def __call__(self, x: Floats, y: Floats) -> Floats:
+        return x - self.x0
 
-    def _integrals(self, core: Core, profiles: Sequence[Profile]) -> Integrals:
-        slopes = [total(profile) for profile in profiles]
-        offsets = [p.native().moment(2, p.radius) / 2 if p.order else 0j for p in profiles]
-        return lambda x, y: [(x - self.x0) * a + b for a, b in zip(slopes, offsets, strict=True)]
-
-    def _has_order(self, order: int) -> bool:
-        return abs(order) <= 1
-
-    def _peak(self, x: Floats, y: Floats, width: float) -> float:
-        return float(np.abs(x - self.x0).max()) + width
+    def weights(self, x: Floats, y: Floats, size: float, kernel: Floats | None = None) -> Floats:
+        return self(x[np.newaxis], y)
 
 
 @dataclass(frozen=True)
 class Edge(Pattern):
-    """H(x − x0) − ½."""
-
     x0: float
 
-    def _cell_means(self, x: Floats, y: Floats, size: float) -> Floats:
-        return np.clip((x[np.newaxis] - self.x0) / size, -0.5, 0.5)
+    def __call__(self, x: Floats, y: Floats) -> Floats:
+        return np.sign(x - self.x0) / 2
 
-    def _integrals(self, core: Core, profiles: Sequence[Profile]) -> Integrals:
-        parts = [(profile.native(), total(profile) / 2) for profile in profiles]
-
-        def integrals(x: Floats, y: Floats) -> list[Complexes]:
-            distances, where = np.unique(x - self.x0, return_inverse=True)
-            return [native.half_plane(distances)[where].reshape(x.shape) - half for native, half in parts]
-
-        return integrals
-
-    def _peak(self, x: Floats, y: Floats, width: float) -> float:
-        return 0.5
+    def weights(self, x: Floats, y: Floats, size: float, kernel: Floats | None = None) -> Floats:
+        return np.clip((x[np.newaxis] - self.x0) / size, -0.5, 0.5)  # Its force has a closed form.
 
 
 @dataclass(frozen=True)
-class Spot(Pattern):
-    """A round region: 1 inside the circle and 0 outside. It confines a forcing, as a spot of light does.
-
-    Args:
-        radius: The circle's radius.
-        centre: Its centre (x, y).
-    """
-
+class Circle(Pattern):
     radius: float
-    centre: Point = (0.0, 0.0)
+    centre: Point
 
-    def __post_init__(self) -> None:
-        vars(self).update(radius=positive("radius", self.radius), centre=point("centre", self.centre))
+    def __call__(self, x: Floats, y: Floats) -> Floats:
+        return (np.hypot(x - self.centre[0], y - self.centre[1]) < self.radius).astype(np.float64)
 
-    def _cell_means(self, x: Floats, y: Floats, size: float) -> Floats:
+    def weights(self, x: Floats, y: Floats, size: float, kernel: Floats | None = None) -> Floats:
+        if kernel is not None and self.radius > size / 4:  # A smaller one could fall between the samples.
+            return super().weights(x, y, size, kernel)
         x, y = x - self.centre[0], y - self.centre[1]
         distance = np.hypot(x, y[:, np.newaxis])
         means = (distance < self.radius).astype(np.float64)
@@ -140,12 +102,84 @@ class Spot(Pattern):
 
         return np.asarray(np.sign(x * y) * (flat * height + under_arc(width) - under_arc(flat)))
 
-    def _integrals(self, core: Core, profiles: Sequence[Profile]) -> Integrals:
-        parts = [(profile.native(), profile.order) for profile in profiles]
 
-        def integrals(x: Floats, y: Floats) -> list[Complexes]:
-            offset = complex(*self.centre) - (x + 1j * y)
-            distance, bearing = np.abs(offset), np.angle(offset)
-            return [native.disk(distance, self.radius) * np.exp(-1j * n * bearing) for native, n in parts]
+@dataclass(frozen=True)
+class Function(Pattern):
+    function: Callable[[Any, Any], Any]
+    is_region: bool = False
 
-        return integrals
+    def __call__(self, x: Floats, y: Floats) -> Floats:
+        x, y = np.broadcast_arrays(x, y)
+        with np.errstate(all="ignore"):
+            values = self._all_at_once(x, y)
+            if values is None:
+                try:
+                    values = real_array("The function's value", list(map(self.function, x.flat, y.flat)))
+                except TypeError as error:
+                    raise InputError(f"The pattern must be a function of (x, y), but: {error}") from error
+                if values.size != x.size:
+                    raise InputError("The function of (x, y) must return one number for each point.")
+                values = values.reshape(x.shape)
+        if not (finite := np.isfinite(values)).all():
+            raise InputError(
+                f"The function is {values[~finite][0]} at ({x[~finite][0]:.4g}, {y[~finite][0]:.4g}). "
+                "It must be finite everywhere round the spiral."
+            )
+        return values
+
+    def _all_at_once(self, x: Floats, y: Floats) -> Floats | None:
+        """None if it is written for single points: with math.exp, `if`, or a norm that swallows arrays."""
+        try:
+            answer = self.function(x, y)
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            return None
+        values = real_array("The function's value", answer)
+        if values.shape != x.shape:
+            return None
+        for index in np.linspace(0, x.size - 1, 7).astype(int):
+            try:
+                alone = float(np.reshape(self.function(x.flat[index], y.flat[index]), ()))
+            except (TypeError, ValueError, AttributeError, IndexError):
+                break  # It takes only arrays.
+            if abs(alone - values.flat[index]) > 1e-6 * np.abs(values).max():
+                return None
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Bilinear(Pattern):
+    """Beyond its samples their edge values continue, unless it is `bounded`: then it is zero there."""
+
+    values: Floats
+    x: Floats
+    y: Floats
+    bounded: bool = False
+
+    def __call__(self, x: Floats, y: Floats) -> Floats:
+        places = [np.interp(at, axis, np.arange(len(axis))) for at, axis in ((y, self.y), (x, self.x))]
+        return np.asarray(scipy.ndimage.map_coordinates(self.values, places, order=1, mode="nearest"))
+
+    def weights(self, x: Floats, y: Floats, size: float, kernel: Floats | None = None) -> Floats:
+        reach = 0 if kernel is None else 2
+        across, up = (self._axis(*axes, size, reach) for axes in ((self.x, x), (self.y, y)))
+        return np.asarray((across @ (up @ self.values).T).T)
+
+    def _axis(self, samples: Floats, nodes: Floats, size: float, reach: int) -> Any:
+        """Exact weights as [node, sample]: Gauss's rule on each piece between samples and cells' borders."""
+        borders = np.append(nodes, nodes[-1] + size) - size / 2
+        ends = np.union1d(borders, np.clip(samples, borders[0], borders[-1]))
+        roots, shares = np.polynomial.legendre.leggauss(3)
+        points = (ends[:-1, np.newaxis] + np.outer(np.diff(ends), (roots + 1) / 2)).ravel()
+        inside = np.clip(points, samples[0], samples[-1])
+        shares = np.outer(np.diff(ends), shares / 2 / size).ravel() * (
+            (points == inside) | (not self.bounded)
+        )
+        cell = np.repeat(np.searchsorted(borders, ends[:-1], side="right") - 1, 3)
+        offsets = np.arange(-reach, reach + 1)
+        basis = np.vander((points - nodes[cell]) / size, len(offsets)) @ np.linalg.inv(np.vander(offsets))
+        rows, columns = cell + reach + offsets[:, np.newaxis], np.tile(np.arange(len(points)), len(offsets))
+        spread = scipy.sparse.csr_array(((basis.T * shares).ravel(), (rows.ravel(), columns)))
+        hats = scipy.interpolate.BSpline.design_matrix(inside, np.pad(samples, 1, mode="edge"), 1)
+        return spread[reach : reach + len(nodes)] @ hats

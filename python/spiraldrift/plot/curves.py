@@ -10,10 +10,11 @@ from .._arrays import Complexes, Floats
 from .._checks import positive
 from .._threads import serial_blas
 from ..errors import InputError
-from ..perturbations.base import Perturbation, Symmetry
+from ..perturbations.base import Perturbation
 from ..response.functions import ResponseFunctions, require_response
-from ..response.invariant_sets import find_invariant_sets
+from ..response.invariant_sets import Symmetry, find_invariant_sets, symmetry_of
 from ..response.motion import Motion
+from ..spirals.spiral import core_of
 from .style import PREDICTED, SIMULATED, axes
 
 if TYPE_CHECKING:
@@ -37,15 +38,15 @@ def forces(
         reach: The largest distance to draw. By default, as far as the curves are visible.
     """
     with serial_blas():
-        motion = Motion(require_response(rf).spiral, perturbation)
-        symmetry = motion.perturbation._symmetry(motion.core)
+        motion = Motion(core_of(require_response(rf).spiral), perturbation)
+        symmetry = symmetry_of(motion)
         if symmetry is None:
             raise InputError(
                 "Force curves need a Step, a Disk or a Feedback, or a sum of them about one place. "
                 "For other perturbations, use phase_portrait."
             )
         distances, velocity = curve(motion, symmetry, reach)
-        sets = find_invariant_sets(motion, rf.error)
+        sets = find_invariant_sets(motion)
     ax = axes(ax)
     names = ("outward", "anticlockwise") if symmetry.is_round else ("$v_x$", "$v_y$")
     roots = [(found.distance, found.stable) for found in sets]

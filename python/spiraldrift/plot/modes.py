@@ -10,8 +10,7 @@ from .._arrays import AnyArray, Floats
 from .._checks import positive
 from ..errors import InputError
 from ..response.functions import ResponseFunctions, require_response
-from ..spiral.grid import resampled
-from ..spiral.spiral import Spiral
+from ..spirals.spiral import Spiral, core_of, rigid_of
 from .style import plain
 
 if TYPE_CHECKING:
@@ -37,7 +36,7 @@ def response_functions(rf: ResponseFunctions, ax: Any = None, *, radius: float |
     """
     spiral = require_response(rf).spiral
     grid, w0, w1 = spiral.grid, rf.response_function(0), rf.response_function(1)
-    radius = min(grid.radius, 2.5 * spiral._solved.width if radius is None else positive("radius", radius))
+    radius = min(grid.radius, 2.5 * core_of(spiral).width if radius is None else positive("radius", radius))
     panels = _panels(ax, len(spiral.state))
     for index, (name, row) in enumerate(zip(spiral.model.species, panels, strict=True)):
         _draw(row[0], _pixels(spiral, spiral.state[index], grid.radius), grid.radius, cmap="magma")
@@ -80,9 +79,9 @@ def _panels(ax: Any, species: int) -> AnyArray:
 def _pixels(spiral: Spiral, field: Floats, radius: float) -> Floats:
     """The field on a square as the laboratory sees it at t = 0, with NaN outside the radius."""
     side = radius * (2 * np.arange(_PIXELS) + 1 - _PIXELS) / _PIXELS
-    places = side + 1j * spiral._sense * side[:, np.newaxis]
+    places = side + (1j if spiral.clockwise else -1j) * side[:, np.newaxis]
     rings, angles = 2 * _PIXELS, max(8 * _PIXELS, spiral.grid.angles)
-    table = resampled(spiral.grid._at_radii(field, np.linspace(0, radius, rings + 1)), angles)
+    table = rigid_of(spiral).rings(field, np.linspace(0, radius, rings + 1), angles)
     ring = np.minimum(np.rint(np.abs(places) / radius * rings).astype(int), rings)
     angle = np.rint(np.angle(places) / (2 * np.pi) * angles).astype(int) % angles
     return np.where(np.abs(places) <= radius, table[ring, angle], np.nan)

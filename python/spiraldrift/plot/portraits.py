@@ -11,11 +11,12 @@ from .._arrays import Complexes
 from .._checks import finite, finite_array
 from .._threads import serial_blas
 from ..errors import InputError
-from ..perturbations.base import Perturbation, Symmetry
+from ..perturbations.base import Perturbation
 from ..response.functions import ResponseFunctions, require_response
-from ..response.invariant_sets import InvariantSet, find_invariant_sets
+from ..response.invariant_sets import InvariantSet, Symmetry, find_invariant_sets, symmetry_of
 from ..response.motion import Motion, Trajectory
 from ..simulation.run import Run
+from ..spirals.spiral import core_of
 from .curves import curve
 from .medium import mark
 from .style import PREDICTED, SIMULATED, axes, legend_below, several
@@ -55,11 +56,11 @@ def phase_portrait(
     predicted = [path.x + 1j * path.y for path in several("trajectories", trajectories, Trajectory)]
     simulated = [run.centres.x + 1j * run.centres.y for run in several("runs", runs, Run)]
     with serial_blas():
-        motion = Motion(require_response(rf).spiral, perturbation)
-        symmetry = motion.perturbation._symmetry(motion.core)
+        motion = Motion(core_of(require_response(rf).spiral), perturbation)
+        symmetry = symmetry_of(motion)
         box = _view(motion, symmetry, [*predicted, *simulated]) if box is None else _checked(box)
         places, velocity, spacing = _field(motion, box, finite("phase", phase))
-        sets = find_invariant_sets(motion, rf.error) if symmetry else ()
+        sets = find_invariant_sets(motion) if symmetry else ()
     ax = axes(ax, (5.0, 5.4))
     mark(ax, motion.perturbation, rf.spiral.model, box, 0.2)
     _draw_arrows(ax, places, velocity, spacing)

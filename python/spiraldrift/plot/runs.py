@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from .._checks import positive
 from ..errors import InputError
+from ..models.model import system_of
 from ..perturbations.base import Perturbation, as_perturbation
 from ..simulation.run import Run
 from .medium import mark
@@ -35,7 +36,7 @@ def snapshot(
     if not isinstance(run, Run):
         raise InputError(f"Expected the result of simulate, but got {run!r:.60}.")
     perturbation = as_perturbation(perturbation)
-    index = 0 if species is None else run.model._species_index(species)
+    index = 0 if species is None else system_of(run.model).species_index(species)
     tips, centres = run.tips, run.centres
     if turns is not None and positive("turns", turns) < len(centres) > 1:
         tips = tips.between(run.t - turns * (centres.t[-1] - centres.t[-2]))

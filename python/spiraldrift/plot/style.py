@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from .._atomic import replace_file
 from ..errors import InputError
 
 if TYPE_CHECKING:
@@ -85,6 +87,7 @@ def picture_path(name: str | os.PathLike[str]) -> Path:
 
 def save_picture(figure: Figure, path: Path) -> None:
     try:
-        figure.savefig(path, dpi=150)
+        figure.savefig(picture := io.BytesIO(), format=path.suffix[1:].lower(), dpi=150)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot write the picture {path}: {error}") from None
+    replace_file(path, picture.getvalue())

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Point
+from .._arrays import Complexes, Floats, Point
 from .._checks import finite, point, positive
 from .._threads import serial_blas
 from ..errors import InputError
-from ..perturbations.actions import species_or_parameter
 from ..perturbations.base import Perturbation
-from ..perturbations.maps import as_pattern
-from ..perturbations.patterns import Uniform
-from ..perturbations.stimulus import Sensitivity, Stimulus
+from ..perturbations.general import Stimulus
+from ..perturbations.maps import as_region
+from ..perturbations.patterns import Bilinear
+from ..perturbations.terms import Action, ShapedTerm, species_or_parameter
+from ..spirals.interface import Core
+from ..spirals.spiral import core_of
+from .forces import time_harmonics
 from .functions import ResponseFunctions, require_response
-from .polar_core import PolarCore
+from .integrals import density
+from .quadrature import reach
 
 _NEGLECTED = 1e-3  # The share of the sensitivity that is left out, in space and among its harmonics.
 _MOST_HARMONICS = 16
@@ -45,7 +50,7 @@ def design_stimulus(
         target: The species to whose rate s is added, or the parameter that it changes.
         direction: In radians, anticlockwise from +x.
         region: Where it may act: a `Spot`, or a function of (x, y) or a `SampledMap` that is 1 or true
-            inside and 0 outside. The default is everywhere.
+            inside and 0 outside. A map is 0 beyond its samples. The default is everywhere.
         amplitude: A bound on |s|. The best stimulus then switches between plus and minus this.
         energy: A bound on ∫s² dx dy, averaged over a period. The best stimulus is then proportional to the
             spiral's sensitivity. Uniform forcing A cos ωt on an area S has the energy A²S/2.
@@ -55,44 +60,58 @@ def design_stimulus(
     if (amplitude is None) == (energy is None):
         raise InputError("Give one bound: amplitude= or energy=.")
     bound = positive("energy", energy) if amplitude is None else positive("amplitude", amplitude)
-    pattern = Uniform() if region is None else as_pattern("region", region)
+    pattern = as_region(region)
+    pattern = replace(pattern, bounded=True) if isinstance(pattern, Bilinear) else pattern
     with serial_blas():
-        core = PolarCore(require_response(rf).spiral)
-        sensitivity = _sensitivity(
-            core, target, finite("direction", direction), point("centre", centre), finite("phase", phase)
-        )
-        stimulus = Stimulus(target, 1.0, pattern, sensitivity, energy is None, 1.5 * core.spacing)
-        x, y, share = stimulus._lattice
+        core = core_of(require_response(rf).spiral)
+        action, size = species_or_parameter(core.model, target), 1.5 * core.spacing
+        turn = core.sense * finite("direction", direction), finite("phase", phase)
+        shape = _Sensitivity(core, action, point("centre", centre), *turn)
+        if not shape.reach:
+            raise InputError(
+                f"{target} has no effect on the rates, so it cannot move the spiral. Choose another."
+            )
+        half = math.ceil(shape.reach / size) + 2
+        x, y = (middle + size * np.arange(-half, half + 1) for middle in shape.centre)
+        share = pattern.weights(x, y, size)
         if share.min() < -1e-9 or share.max() > 1 + 1e-9:
             raise InputError("region must be 1 or true where the stimulus may act, and 0 or false elsewhere.")
         if not share.any():
             raise InputError(
-                f"The region is empty within {sensitivity.reach:.3g} of the spiral's centre, and the spiral "
+                f"The region is empty within {shape.reach:.3g} of the spiral's centre, and the spiral "
                 "feels nothing beyond that. Enlarge the region, or move it nearer."
             )
-        if energy is None:
-            return replace(stimulus, amplitude=bound)
-        powers = (np.abs(stimulus._time_harmonics(x, y)) ** 2 * share).sum(axis=(1, 2)) * stimulus.spacing**2
-        return replace(stimulus, amplitude=math.sqrt(bound / (2 * powers.sum() - powers[0])))
+        term = ShapedTerm(1.0, action, pattern, shape, core.omega, energy is None)
+        if energy is not None:
+            powers = np.abs(time_harmonics(term, x, y)) ** 2
+            power = 2 * powers.sum(axis=0) - powers[0]
+            weights = pattern.weights(x, y, size, np.full(power.shape, 1.0))
+            bound = math.sqrt(bound / np.sum(power * weights) / size**2)
+    return Stimulus(target, replace(term, amplitude=bound))
 
 
-def _sensitivity(core: PolarCore, target: str, direction: float, centre: Point, phase: float) -> Sensitivity:
-    density = species_or_parameter(core.model, target).densities(core)[0][1]
-    if not density.any():
-        raise InputError(
-            f"{target} has no effect on the rates, so it cannot move the spiral. Choose another."
-        )
-    powers = core.area @ np.abs(np.fft.ifft(density)) ** 2  # by the order l = k − 1
+class _Sensitivity:
+    """The velocity that a unit impulse at (x, y, t) gives in one direction: Re Σ_k B_k(x, y) e^(−ikωt)."""
 
-    def power_up_to(highest: int) -> float:
-        return float(powers[np.arange(-highest, highest + 1) - 1].sum())
+    def __init__(self, core: Core, action: Action, centre: Point, direction: float, phase: float) -> None:
+        found = core.profiles(partial(density, action), range(-_MOST_HARMONICS, _MOST_HARMONICS + 1))
+        profiles = {k: profile for n, k, profile in found if n == 1}
+        powers = {k: float(p.sizes[0] @ p.sizes[1] ** 2) for k, p in profiles.items()}
+        below = np.cumsum(np.bincount(np.abs(list(powers)), list(powers.values())))
+        highest = max(1, int(np.argmax(below > (1 - _NEGLECTED) * below[-1])))
+        self._terms = [
+            (k, np.exp(1j * (k * phase - direction)), p) for k, p in profiles.items() if abs(k) <= highest
+        ]
+        size = core.profiles(lambda frame: {0: np.abs(density(action, frame)[0][::-1]) + 0j}, [0])[0][2]
+        self.centre, self.reach = centre, reach(size, _NEGLECTED)
 
-    limit = min(_MOST_HARMONICS, len(powers) // 2 - 2)
-    highest = next((k for k in range(1, limit) if power_up_to(k) > (1 - _NEGLECTED) * powers.sum()), limit)
-    profiles = {
-        k: core.profile(density * np.exp(1j * (k * phase - core.sense * direction)), k - 1)
-        for k in range(-highest, highest + 1)
-    }
-    weight = np.cumsum(core.area * np.abs(density).sum(axis=1))
-    reach = float(core.rho[np.argmax(weight > (1 - _NEGLECTED) * weight[-1])])
-    return Sensitivity(profiles, centre, core.omega, reach)
+    def __call__(self, x: Floats, y: Floats) -> Complexes:
+        """A_k as [k, y, x], for k ≥ 0, in the same sum."""
+        x, y = np.meshgrid(x - self.centre[0], y - self.centre[1])
+        folded = np.zeros((max(abs(k) for k, _, _ in self._terms) + 1, *x.shape), dtype=np.complex128)
+        near = np.hypot(x, y) < self.reach
+        for k, factor, profile in self._terms:
+            values = factor * profile.native.point(x[near], y[near])
+            folded[abs(k), near] += values if k >= 0 else values.conj()
+        folded[0] = folded[0].real
+        return folded

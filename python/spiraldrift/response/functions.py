@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from .._checks import finite, finite_array, point, positive, require_memory, who
 from .._threads import serial_blas
 from ..errors import InputError
 from ..perturbations.base import Perturbation
-from ..spiral.spiral import Spiral, require_spiral
+from ..spirals.interface import Core
+from ..spirals.spiral import Spiral, core_of, require_spiral, rigid_of
 from .invariant_sets import InvariantSet, find_invariant_sets
 from .motion import Drift, Motion, Trajectory
 
@@ -28,24 +30,28 @@ class ResponseFunctions:
 
     spiral: Spiral
 
+    @cached_property
+    def _core(self) -> Core:
+        return core_of(self.spiral)
+
     @property
     def error(self) -> float:
         """The estimated relative error of the forces."""
-        return float(self.spiral._error)
+        return self._core.error
 
     @property
     def filament_tension(self) -> complex:
         """γ₁ + iγ₂ = ⟨W₁, D V₁⟩. A mirrored spiral has the conjugate."""
-        return self.spiral._filament_tension()
+        return self._core.tension
 
     def response_function(self, n: int) -> Complexes:
         """W_n for n = 0 or ±1, laid out as `spiral.state` is. ⟨W_j, V_k⟩ = δ_jk."""
-        modes = self.spiral._solved.modes
+        modes = rigid_of(self.spiral).solved.modes
         return _mode(n, modes.w0, modes.w1)
 
     def goldstone_mode(self, n: int) -> Complexes:
         """V_n for n = 0 (rotation) or ±1 (translation), laid out as `spiral.state` is."""
-        return _mode(n, *self.spiral._solved.rigid.goldstone_modes())
+        return _mode(n, *rigid_of(self.spiral).solved.rigid.goldstone_modes())
 
     def drift(
         self,
@@ -78,7 +84,7 @@ class ResponseFunctions:
         require_memory(f"The drift at {count} positions", 200.0 * count, "Ask for fewer at a time.")
         places = columns + 1j * rows
         with serial_blas():
-            motion = Motion(self.spiral, perturbation)
+            motion = Motion(self._core, perturbation)
             if not count:
                 return Drift(places, places.real)
             velocity, phase_rate = motion.rates(places, finite("phase", phase), finite("t", t))
@@ -107,7 +113,7 @@ class ResponseFunctions:
         require_memory(f"A path of {samples} samples", 100.0 * whole("samples", samples, 2), "Ask for fewer.")
         times, place = np.linspace(0, duration, samples), complex(*point("start", start))
         with serial_blas():
-            motion = Motion(self.spiral, perturbation)
+            motion = Motion(self._core, perturbation)
             path = motion.path(place, finite("phase", phase), times, 1e-8)
             places = path.x + 1j * path.y
             motion.warn_if_strong(places, np.diff(places) / times[1], np.diff(path.phase) / times[1])
@@ -121,7 +127,7 @@ class ResponseFunctions:
         sought up to two wavelengths from the core.
         """
         with serial_blas():
-            return find_invariant_sets(Motion(self.spiral, perturbation), self.error)
+            return find_invariant_sets(Motion(self._core, perturbation))
 
     def __repr__(self) -> str:
         return (

@@ -9,10 +9,14 @@ import scipy
 
 from .._checks import listing
 from ..errors import InputError, warn
+from ..perturbations.patterns import Circle, Edge
+from ..perturbations.terms import Cosine, ParameterChange, Pulses, Source, Term
+from .forces import closest_approach
 from .motion import Motion
 
 _SAMPLES_PER_WIDTH = 40
 _NOISE_MARGIN = 3
+_WAVELENGTHS_SEARCHED = 2.0  # for a feedback's attractors
 _FINE_ENOUGH = 1e-5  # With this error, the sets that are lost are too slow to observe.
 
 
@@ -34,9 +38,37 @@ class InvariantSet:
         return f"InvariantSet(distance={self.distance:.6g}, speed={self.speed:.6g}, stable={self.stable})"
 
 
-def find_invariant_sets(motion: Motion, error: float) -> tuple[InvariantSet, ...]:
+@dataclass(frozen=True)
+class Symmetry:
+    """The drift does not change along the lines x = constant, or round a centre."""
+
+    origin: complex
+    is_round: bool
+    distances: tuple[float, float]  # The range, from the origin, in which lines or orbits are sought.
+
+
+def symmetry_of(motion: Motion) -> Symmetry | None:
+    core, found = motion.core, []
+    for term in motion.terms:
+        match term:
+            case Term(signal=Pulses() as pulses):
+                nearest = 1.001 * closest_approach(core, pulses)
+                farthest = nearest + _WAVELENGTHS_SEARCHED * min(core.wavelength, 4 * core.radius)
+                found.append((complex(*pulses.point), True, nearest, farthest))
+            case Term(_, ParameterChange() | Source(), Edge(x0), Cosine(0)):
+                found.append((x0, False, -core.radius, core.radius))
+            case Term(_, ParameterChange() | Source(), Circle(radius, centre), Cosine(0)):
+                found.append((complex(*centre), True, 0.0, radius + core.radius))
+            case _:
+                return None
+    if len({entry[:2] for entry in found}) != 1:
+        return None
+    return Symmetry(*found[0][:2], (max(entry[2] for entry in found), max(entry[3] for entry in found)))
+
+
+def find_invariant_sets(motion: Motion) -> tuple[InvariantSet, ...]:
     """On the ray in +x from the symmetry's origin, vx points across the sets and vy along them."""
-    symmetry = motion.perturbation._symmetry(motion.core)
+    symmetry, error = symmetry_of(motion), motion.core.error
     if symmetry is None:
         raise InputError(
             "Invariant lines and orbits need a Step, a Disk or a Feedback, or a sum of them about one place. "

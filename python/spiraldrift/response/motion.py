@@ -10,15 +10,17 @@ import scipy
 
 from .._arrays import Complexes, Floats, LockedArrays
 from ..errors import ConvergenceError, InputError, warn
-from ..perturbations.base import as_perturbation
-from ..perturbations.feedback import InsideCoreError
-from ..spiral.spiral import Spiral
-from .polar_core import PolarCore
+from ..perturbations.base import as_perturbation, completed, terms_of
+from ..perturbations.patterns import Circle
+from ..perturbations.terms import FreeTerm, Term
+from ..spirals.interface import Core
+from .forces import InsideCoreError, forces_of
 
 _LARGEST_MOVE = 0.35  # in one turn, over the response functions' mean radius
 _LARGEST_DETUNING = 0.1
 _LONGEST_MOVE = 0.5  # in one step of a path, over the same radius
 _LARGEST_SLIP = 0.3
+_PROBES = 8192
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,29 +67,27 @@ class Trajectory(LockedArrays):
 class Motion:
     """One spiral under one perturbation. Positions are complex."""
 
-    def __init__(self, spiral: Spiral, perturbation: Any) -> None:
-        self.core = PolarCore(spiral)
-        # The theory is slow beside the nearest mode that it leaves out, which is usually meander's.
-        nearest = spiral.omega if spiral._leading is None else abs(spiral._leading - 1j * spiral.omega)
-        self._gap = min(nearest, spiral.omega)
-        self.perturbation = as_perturbation(perturbation)._completed(spiral._defaults())
-        self._forces = self.perturbation._forces(self.core)
+    def __init__(self, core: Core, perturbation: Any) -> None:
+        self.core = core
+        self.perturbation = completed(as_perturbation(perturbation), core.omega, core.levels)
+        self.terms = terms_of(self.perturbation, core.model)
+        self._forces = [forces_of(core, term) for term in self.terms]
 
     def rates(self, places: Any, phase: float = 0.0, t: float = 0.0) -> tuple[Complexes, Floats]:
         """The velocity and dΦ/dt."""
         flat = np.ravel(places).astype(np.complex128)
-        forces = self._forces(flat.real, flat.imag, phase, t).reshape(2, *np.shape(places))
+        parts = (part(flat.real, flat.imag, phase, t) for part in self._forces)
+        forces = sum(parts, np.zeros((2, len(flat)), dtype=np.complex128)).reshape(2, *np.shape(places))
         return forces[1] if self.core.sense > 0 else forces[1].conj(), forces[0].real
 
     def path(
         self, start: complex, phase: float, times: Floats, tolerance: float, *, may_end_early: bool = False
     ) -> Trajectory:
         """From t = 0, forwards or backwards. It may end early only where it meets a recording point."""
-        width, longest = self.core.width, self.perturbation._longest_step(self.core)
-        if np.isfinite(
-            longest
-        ):  # A moving average over a turn has a small ripple, which is not worth following.
-            tolerance = max(tolerance, 1e-4)
+        width, longest = self.core.width, np.inf
+        if any(isinstance(term, FreeTerm) for term in self.terms):
+            # Long steps could miss a burst, and a moving average's small ripple is not worth following.
+            longest, tolerance = 4 * 2 * np.pi / self.core.omega, max(tolerance, 1e-5)
 
         def derivative(t: float, state: Floats) -> Floats:
             velocity, phase_rate = self.rates(start + width * complex(state[0], state[1]), state[2], t)
@@ -113,19 +113,35 @@ class Motion:
         x, y, phases = np.array(states).T
         return Trajectory(times[: len(x)], start.real + width * x, start.imag + width * y, phases)
 
+    def detuning(self, places: Any) -> float:
+        """The relative change of ω if the strongest perturbation near these places held everywhere."""
+        flat, width = np.ravel(places), self.core.width
+        ends = [find(part) for part in (flat.real, flat.imag) for find in (np.argmin, np.argmax)]
+        centres = np.unique(np.append(flat[:: len(flat) // 12 + 1], flat[ends]))
+        turn = np.arange(_PROBES // len(centres))  # A sunflower's seeds, closest in the middle.
+        offsets = 3 * width * turn / len(turn) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * turn)
+        circles = [t.pattern for t in self.terms if isinstance(t, Term) and isinstance(t.pattern, Circle)]
+        probes = np.append(centres[:, np.newaxis] + offsets, [complex(*circle.centre) for circle in circles])
+        shifts: dict[Any, Floats] = {}
+        for signal, shift in (
+            pair for part in self._forces for pair in part.shifts(probes.real, probes.imag)
+        ):
+            shifts[signal] = shifts.get(signal, 0.0) + shift
+        nearness = width / np.maximum(np.abs(probes - centres[:, np.newaxis]).min(axis=0), width)
+        return float(np.max(sum(map(np.abs, shifts.values())) * nearness))
+
     def warn_if_strong(self, places: Any, velocity: Any, phase_rate: Any) -> None:
         core = self.core
-        if (slip := self.perturbation._slip(core)) > _LARGEST_SLIP * self._gap:
+        # The theory is slow beside the nearest mode that it leaves out, which is usually meander's.
+        gap = min(core.omega, abs((core.leading or 0j) - 1j * core.omega))
+        if (slip := max((part.slip for part in self._forces), default=0.0)) > _LARGEST_SLIP * gap:
             warn(
-                f"The forcing is {slip:.3g} away from a multiple of ω, which is not small beside the "
-                f"{self._gap:.3g} that separates translation from the spiral's next mode. That mode responds "
-                "too, so expect only qualitative agreement with simulation."
+                f"The forcing is {slip:.3g} away from a multiple of ω, so it neither repeats with the spiral "
+                f"nor changes slowly beside the {gap:.3g} that separates translation from the spiral's next "
+                "mode. That mode responds too, so expect only qualitative agreement with simulation."
             )
         move = float(np.abs(velocity).max()) * 2 * np.pi / core.omega / core.width
-        detuning = max(
-            float(np.abs(phase_rate).max()) / core.omega,
-            self.perturbation._detuning(core, np.real(np.ravel(places)), np.imag(np.ravel(places))),
-        )
+        detuning = max(float(np.abs(phase_rate).max()) / core.omega, self.detuning(places))
         if move > _LARGEST_MOVE:
             reason = (
                 f"in one turn the spiral would move {move:.0%} of the radius over which it feels the medium"

@@ -12,12 +12,13 @@ from .. import _core
 from .._arrays import AnyArray, Floats, Point
 from .._threads import default_threads
 from ..errors import BlowUpError, InputError, UnstableStepError
-from ..models.evaluation import evaluate
-from ..models.graph import Node, ordered, variable
+from ..formulas.evaluation import evaluate
+from ..formulas.graph import Node, ordered, variable
+from ..kernels.compiler import choose_kernel
 from ..models.model import Model
 from ..perturbations.base import Perturbation
-from ..perturbations.medium import Medium, Sensor
-from ..programs.compiler import choose_kernel
+from .medium import Medium
+from .recorder import Recorder
 from .rule import STEP, make_rule
 from .stability import default_step, diffusion_limit, thinned
 
@@ -59,8 +60,7 @@ class Engine:
         self.threads = min(threads or default_threads(), state.shape[1])  # No more could have work.
         self.ny, self.nx = state.shape[1:]
         self.x, self.y = origin[0] + dx * np.arange(self.nx), origin[1] + dx * np.arange(self.ny)
-        self._medium = medium = Medium(model, self.x, self.y, dx)
-        perturbation._apply(medium)
+        self.medium = medium = Medium(model, self.x, self.y, dx, perturbation)
         rule = make_rule(medium)
         self._first_cells, self._coupling = thinned(state), rule.coupling
         self.dt = default_step(model, state, dx, rule.coupling) if dt is None else dt
@@ -101,7 +101,7 @@ class Engine:
         return float(self.time_of(self.step))
 
     def time_of(self, steps: int | AnyArray) -> Floats:
-        return np.asarray(self.start_time + steps * self._medium.dt)
+        return np.asarray(self.start_time + steps * self.medium.dt)
 
     def state(self) -> Floats:
         return self.native.window(0, 0, self.nx, self.ny)
@@ -133,7 +133,7 @@ class Engine:
                     sensor.read(self.time, self._reading(sensor))
                 count = min(count, every - first % every)
             began = time.perf_counter()
-            outcome = self._slow_step(tracker) if self._medium.slow_sources else self._call(count, tracker)
+            outcome = self._slow_step(tracker) if self.medium.slow_sources else self._call(count, tracker)
             fitting = _steps_in_a_call(max(time.perf_counter() - began, 1e-9) / count)
             if count == self._call_steps or fitting < count:
                 self._call_steps = max(1, min(fitting, 8 * count))
@@ -152,7 +152,7 @@ class Engine:
 
     def _slow_step(self, tracker: _core.Tracker | None) -> _core.Outcome:
         before = self.state()
-        change = self.dt * sum(source(before, self.time) for source in self._medium.slow_sources)
+        change = self.dt * sum(source(before, self.time) for source in self.medium.slow_sources)
         step = self.step
         try:
             outcome = self._call(1, None)
@@ -165,7 +165,7 @@ class Engine:
         return outcome
 
     def _field(self, node: Node) -> Floats:
-        fields = {leaf: self._medium.fields[leaf] for leaf in ordered([node]) if leaf in self._medium.fields}
+        fields = {leaf: self.medium.fields[leaf] for leaf in ordered([node]) if leaf in self.medium.fields}
         (values,) = evaluate([node], {**self._constants, **fields})
         if np.isnan(values).any():
             raise InputError(
@@ -174,10 +174,10 @@ class Engine:
             )
         return np.broadcast_to(values, (len(values), self.nx))
 
-    def _reading(self, sensor: Sensor) -> float:
-        i, j = ((value - low) / self.dx for value, low in zip(sensor.point, self.origin, strict=True))
+    def _reading(self, sensor: Recorder) -> float:
+        i, j = ((value - low) / self.dx for value, low in zip(sensor.pulses.point, self.origin, strict=True))
         column, row = min(math.floor(i), self.nx - 2), min(math.floor(j), self.ny - 2)
-        corners = self.native.window(column, row, 2, 2)[sensor.species]
+        corners = self.native.window(column, row, 2, 2)[sensor.pulses.species]
         return float(np.array([row + 1 - j, j - row]) @ corners @ np.array([column + 1 - i, i - column]))
 
     def _blow_up_message(self) -> str:

@@ -8,11 +8,12 @@ from functools import lru_cache
 import numpy as np
 
 from .._arrays import Floats
-from ..models.graph import ZERO, Node, ordered, rebuilt, substitute, variable
-from ..perturbations.medium import Medium
-from ..programs.cpp_source import NEIGHBOURS
-from ..programs.listing import Listing, make_listing
-from ..programs.regrouping import regroup
+from ..formulas.graph import ZERO, Node, ordered, rebuilt, substitute, variable
+from ..kernels.cpp_source import NEIGHBOURS
+from ..kernels.listing import Listing, make_listing
+from ..kernels.regrouping import regroup
+from ..models.model import system_of
+from .medium import Medium
 
 STEP = variable("setting", -1)  # dt, which is chosen once the rule is known
 _SIDES = NEIGHBOURS[1:]
@@ -28,8 +29,8 @@ class Rule:
 def make_rule(medium: Medium) -> Rule:
     model = medium.model
     parameters = {variable("parameter", j): change for j, change in medium.parameter_changes.items()}
-    rates = substitute(model._rates, {node: node + change for node, change in parameters.items()})
-    rates = _with_whole_powers(rates, model._constants())
+    rates = substitute(system_of(model).rates, {node: node + change for node, change in parameters.items()})
+    rates = _with_whole_powers(rates, system_of(model).constants)
     flows, updates, couplings = dict(medium.flows), [], []
     for i, centre in enumerate(medium.species):
         update = centre

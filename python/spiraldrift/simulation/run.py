@@ -60,3 +60,7 @@ class Run(LockedArrays):
             f"<Run of {self.model.name} to t={self.t:g}: {nx} × {ny} nodes, dx={self.dx:g}, "
             f"{len(self.tips)} tips>"
         )
+
+
+def resume_of(run: Run) -> dict[str, Any]:
+    return run._resume

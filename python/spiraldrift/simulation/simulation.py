@@ -11,7 +11,7 @@ from .._arrays import Floats, Point, read_only
 from .._checks import finite_array, listing, point, positive, require_memory, whole
 from .._progress import progress
 from ..errors import InputError
-from ..models.model import Model
+from ..models.model import Model, require_model
 from ..perturbations.base import Perturbation, as_perturbation
 from .engine import Engine
 
@@ -108,12 +108,6 @@ class Simulation:
     def __setstate__(self, stored: dict[str, Any]) -> None:
         Simulation.__init__(self, *stored["arguments"], **stored["options"])
         self._engine.restore(stored["step"], stored["arguments"][1], stored["memories"])
-
-
-def require_model(model: Any) -> Model:
-    if not isinstance(model, Model):
-        raise InputError(f"Expected a Model, such as models.barkley(), but got {model!r:.60}.")
-    return model
 
 
 def is_single(precision: str) -> bool:

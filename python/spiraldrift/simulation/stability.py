@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Complexes, Floats
+from ..kernels.pointwise import kinetics_of
 from ..models.model import Model
-from ..programs.pointwise import kinetics_of
 
 _SAMPLED_CELLS = 4000
 

@@ -1,1 +1,1 @@
-"""Theory and simulation together: runs from a spiral, comparisons, convergence studies and sweeps."""
+"""Theory and simulation together: runs from a spiral, comparisons and convergence studies."""

@@ -11,10 +11,10 @@ import numpy as np
 from .._arrays import Complexes, Floats
 from .._checks import finite_array, positive
 from ..errors import InputError, warn
+from ..perturbations.terms import recording_points
 from ..response.motion import Motion
 from ..simulation.simulation import require_grid_fits
-from ..spiral.refinement import Forecast
-from ..spiral.spiral import Spiral
+from ..spirals.spiral import Spiral, wave_of
 
 _CELLS_ACROSS_A_FRONT = 15  # by default; this gives drifts within about 1%
 _STEPS_IN_A_TURN = 400  # at least, by default
@@ -23,15 +23,8 @@ _FEWEST_ROUNDINGS = 3  # Below this, measured errors were 1 to 15%, and above it
 _ROUND_NUMBERS = (1, 1.25, 1.6, 2, 2.5, 3, 4, 5, 6, 8)
 
 
-def front_width(spiral: Spiral) -> float:
-    """The distance in which the steepest species would cross its whole range."""
-    rigid = spiral._solved.rigid
-    slopes = np.hypot(*rigid.grid._gradient(rigid.state / rigid.scales))
-    return float(1 / slopes[:, rigid.grid.rho < rigid.clean_radius].max())
-
-
 def chosen_dx(spiral: Spiral, dx: float | None) -> float:
-    width = front_width(spiral)
+    width = wave_of(spiral).front_width
     # The step is dx²/5D, and in a smooth oscillatory medium it is the step that limits the accuracy.
     diffusion = float(np.abs(np.linalg.eigvals(spiral.model.diffusion)).max())
     largest = min(width / _CELLS_ACROSS_A_FRONT, math.sqrt(5 * diffusion * spiral.period / _STEPS_IN_A_TURN))
@@ -48,16 +41,15 @@ def chosen_dx(spiral: Spiral, dx: float | None) -> float:
 
 def check_single_precision(spiral: Spiral, velocity: complex, dt: float) -> None:
     """In one step, the drift must change the wave front by more than rounding does."""
-    if 0 < abs(velocity) * dt / front_width(spiral) < _FEWEST_ROUNDINGS * float(np.finfo(np.float32).eps):
+    if (
+        0
+        < abs(velocity) * dt / wave_of(spiral).front_width
+        < _FEWEST_ROUNDINGS * float(np.finfo(np.float32).eps)
+    ):
         warn(
             f"A drift of speed {abs(velocity):.2g} is so slow that rounding in single precision may change "
             "it by over 1%. Use precision='double', or a larger amplitude."
         )
-
-
-def wall_distance(spiral: Spiral, error: float) -> float:
-    """How far a wall must be from the centre, to change the forces by no more than this."""
-    return Forecast(spiral._solved).grid_for(error).radius
 
 
 def depends_on_phase(motion: Motion, place: complex, phase: float) -> bool:
@@ -86,19 +78,21 @@ class Box:
     def round_path(cls, spiral: Spiral, motion: Motion, path: Complexes, dx: float, slip: float) -> Box:
         """Room for the predicted path, and for one that turns aside by up to `slip` radians."""
         travel = float(np.abs(path - path[0]).max())
-        margin = (wall_distance(spiral, 1e-4) + travel * (0.1 + min(slip, 1.0))) * (1 + 1j)
-        marks = np.array([complex(*mark) for mark in motion.perturbation._landmarks()])
+        margin = (wave_of(spiral).wall_distance(1e-4) + travel * (0.1 + min(slip, 1.0))) * (1 + 1j)
+        marks = np.array([complex(*mark) for mark in recording_points(motion.terms)])
         clearance = 0.25 * min(motion.core.wavelength, 2 * margin.real) * (1 + 1j)  # Walls bend the fronts.
         lows, highs = np.append(path - margin, marks - clearance), np.append(path + margin, marks + clearance)
         low = dx * complex(np.floor(lows.real.min() / dx), np.floor(lows.imag.min() / dx))
-        return cls.between(low, complex(highs.real.max(), highs.imag.max()), dx, len(spiral.state))
+        return cls.between(low, complex(highs.real.max(), highs.imag.max()), dx, len(spiral.model.species))
 
     @classmethod
     def given(cls, limits: Any, spiral: Spiral, start: complex, dx: float) -> Box:
         values = finite_array("box", limits)
         if values.shape != (4,) or values[0] >= values[1] or values[2] >= values[3]:
             raise InputError(f"box must be (x_min, x_max, y_min, y_max), but it is {limits!r:.60}.")
-        box = cls.between(complex(values[0], values[2]), complex(values[1], values[3]), dx, len(spiral.state))
+        box = cls.between(
+            complex(values[0], values[2]), complex(values[1], values[3]), dx, len(spiral.model.species)
+        )
         if box.clearance(np.array([start])) < spiral.tip_radius + 3 * dx:
             raise InputError(
                 f"The spiral's core at ({start.real:g}, {start.imag:g}) is not inside the box "

@@ -13,16 +13,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.storage import load, save
-from ..models.evaluation import evaluate
-from ..models.graph import Node, ordered
+from ..formulas.evaluation import evaluate
+from ..formulas.graph import Node, ordered
 from ..models.model import Model
 from ..perturbations.base import Perturbation
-from ..perturbations.medium import Medium
-from ..simulation.run import Run
+from ..simulation.medium import Medium
+from ..simulation.run import Run, resume_of
 from .tracked import Tracked
 
 _DECIMAL = re.compile(r"(\d+\.\d+(?:e[-+]\d+)?)")
 _SAMPLES = 1024
+_FIRST_ACCURACY = 5e-3  # Of the cells' means in a signature with no version, which a coarser rule made.
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples fall in step with no period.
 
 
@@ -38,7 +39,11 @@ def advance_with_checkpoints(
     end = engine.step + steps
     tracked.advance(0)  # A start with no tip is nothing to resume from.
     first, horizon = tracked.run(), float(engine.time_of(end))
-    tracked.notes["signature"] = {"horizon": horizon, "sums": _signature(perturbation, first, horizon)}
+    tracked.notes["signature"] = {
+        "horizon": horizon,
+        "sums": _signature(perturbation, first, horizon),
+        "version": 2,
+    }
     del first
     save(tracked.run(), path)  # A path that cannot be written shows now, not after the work.
     saved_at = time.monotonic()
@@ -47,7 +52,7 @@ def advance_with_checkpoints(
         try:
             tracked.advance(min(stride, left), report)
         except KeyboardInterrupt:
-            if not engine._medium.slow_sources:  # Their steps have two halves, and may be cut in between.
+            if not engine.medium.slow_sources:  # Their steps have two halves, and may be cut in between.
                 save(tracked.run(), path)
             raise
         now = time.monotonic()
@@ -64,17 +69,14 @@ def resumable(
     if not path.exists():
         return None
     run = load(path)
-    stored = run._resume.get("problem") if isinstance(run, Run) else None
+    stored = resume_of(run).get("problem") if isinstance(run, Run) else None
     if not (
         isinstance(run, Run)
         and stored is not None
         and run.model == model
         and _agree(stored["settings"], problem["settings"])
         and stored["box"] == problem["box"]
-        and np.allclose(
-            stored["rates"], problem["rates"], rtol=0, atol=1e-3 * np.abs(problem["rates"]).max() + 1e-12
-        )
-        and _has_signature(run, perturbation)
+        and _has_signature(run, perturbation, problem["rates"])
     ):
         raise InputError(
             f"{path} is not a checkpoint of this simulation. Name another file, or delete that one."
@@ -104,8 +106,7 @@ def _agree(stored: list[Any], given: list[Any]) -> bool:
 def _signature(perturbation: Perturbation, run: Run, horizon: float) -> list[list[float]]:
     """The size and a weighted mean of each map and signal. Two functions that give the same drift at the
     start may still differ elsewhere in the box, or later."""
-    medium = Medium(run.model, run.x, run.y, run.dx)
-    perturbation._apply(medium)
+    medium = Medium(run.model, run.x, run.y, run.dx, perturbation)
     medium.dt = run.dt
     fractions = _GOLDEN * np.arange(_SAMPLES) % 1
     times, plain = np.sort(horizon * fractions), np.full(run.state.shape, 0.5)
@@ -129,11 +130,11 @@ def _signature(perturbation: Perturbation, run: Run, horizon: float) -> list[lis
     return [[float(np.abs(v).mean()), float((v * (_GOLDEN * np.arange(v.size) % 1)).mean())] for v in flat]
 
 
-def _has_signature(run: Run, perturbation: Perturbation) -> bool:
-    if (stored := run._resume.get("signature")) is None:  # It was saved by hand, not as a checkpoint.
-        return True
+def _has_signature(run: Run, perturbation: Perturbation, rates: list[float]) -> bool:
+    if (stored := resume_of(run).get("signature")) is None:  # It was saved by hand, not as a checkpoint.
+        return np.allclose(resume_of(run)["problem"]["rates"], rates, 0, 1e-3 * np.abs(rates).max() + 1e-12)
     sums = _signature(perturbation, run, stored["horizon"])
     return len(sums) == len(stored["sums"]) and all(
-        np.allclose(mine, theirs, rtol=0, atol=1e-6 * mine[0])
+        np.allclose(mine, theirs, rtol=0, atol=(1e-6 if "version" in stored else _FIRST_ACCURACY) * mine[0])
         for mine, theirs in zip(sums, stored["sums"], strict=True)
     )

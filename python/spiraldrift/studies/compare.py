@@ -19,7 +19,7 @@ from ..response.motion import Motion
 from ..simulation.engine import Engine
 from ..simulation.run import Run
 from ..simulation.simulation import Precision, is_single
-from ..spiral.spiral import Spiral, require_spiral
+from ..spirals.spiral import Spiral, core_of, require_spiral, wave_of
 from ..tracks.fitting import LocalMotion, local_motion
 from .box import Box, check_single_precision, chosen_dx, depends_on_phase, depends_on_place
 from .tracked import Tracked, described
@@ -94,7 +94,7 @@ def compare(
         "single": is_single(precision),
     }
     with serial_blas():
-        motion = Motion(spiral, perturbation)
+        motion = Motion(core_of(spiral), perturbation)
         predicted, phase_rate = motion.rates(place, phase)
         motion.warn_if_strong(place, predicted, phase_rate)
         plan = _Plan(spiral, motion, place, phase, turns * spiral.period / 2)
@@ -120,7 +120,7 @@ def compare(
         run = _run_until(Tracked(spiral, engine, described(motion.perturbation), centre), plan.half_window)
         fit = local_motion(run.tips.between(-plan.half_window), 0.0, plan.degree)
         there = complex(motion.rates(fit.centre, phase)[0])
-    if spiral._leading is not None and spiral._leading.real > 0:
+    if (motion.core.leading or 0j).real > 0:
         warn("The spiral meanders, so the simulation does not measure the rigid spiral's drift.")
     elif abs(predicted) <= 1e-9 * abs(phase_rate) * motion.core.width:
         warn("The predicted velocity is zero here, so the discrepancy means nothing. Choose another start.")
@@ -141,7 +141,7 @@ class _Plan:
         self, spiral: Spiral, motion: Motion, place: complex, phase: float, half_window: float
     ) -> None:
         self.spiral, self.motion, self.half_window = spiral, motion, half_window
-        decay = -spiral._leading.real if spiral._leading is not None else spiral.omega
+        decay = -(motion.core.leading or -spiral.omega).real
         self.settling = float(np.clip(2.5 / max(decay, 1e-300), 4 * spiral.period, 16 * spiral.period))
         earliest = -half_window - 1.5 * self.settling - spiral.period
         past, future = (
@@ -214,10 +214,9 @@ def _synchronised(plan: _Plan, box: Box, dx: float, options: dict[str, Any]) -> 
 
 def _turn_of(spiral: Spiral, fit: LocalMotion) -> float:
     """ωt − Φ, from the tip's place on its circle, or from its orientation if the circle is very small."""
-    if spiral.tip_radius > 0.05 * spiral._solved.width:
-        return -spiral._sense * fit.tip_angle
-    step = 1e-3 * spiral._solved.width * np.array([-1, 0, 1])
-    first = spiral.sample(spiral.tip_radius + step, step)[spiral._solved.isolines.first]
-    return -spiral._sense * (
-        fit.orientation - math.atan2(first[2, 1] - first[0, 1], first[1, 2] - first[1, 0])
-    )
+    core = core_of(spiral)
+    if spiral.tip_radius > 0.05 * core.width:
+        return -core.sense * fit.tip_angle
+    step = 1e-3 * core.width * np.array([-1, 0, 1])
+    first = spiral.sample(spiral.tip_radius + step, step)[wave_of(spiral).isolines.first]
+    return -core.sense * (fit.orientation - math.atan2(first[2, 1] - first[0, 1], first[1, 2] - first[1, 0]))

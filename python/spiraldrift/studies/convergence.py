@@ -17,9 +17,9 @@ from .._threads import serial_blas
 from ..errors import InputError, SpiralDriftWarning, warn
 from ..perturbations.base import Perturbation
 from ..response.motion import Motion
-from ..spiral.grid import PolarGrid
-from ..spiral.search import find_spiral
-from ..spiral.spiral import Spiral, require_spiral
+from ..spirals.newton.grid import PolarGrid
+from ..spirals.search import find_spiral
+from ..spirals.spiral import Spiral, core_of, require_spiral
 from .box import chosen_dx
 from .compare import compare
 from .extrapolation import FEWEST_STEPS, Extrapolation, extrapolate
@@ -93,11 +93,12 @@ def convergence(
             # The theory follows the cheapest simulation, so that any bad argument shows early.
             for radial in drhos if index == 0 else ():
                 with serial_blas():
-                    motion = Motion(second_order(spiral, radial), perturbation)
+                    motion = Motion(core_of(second_order(spiral, radial)), perturbation)
                     predicted.append(complex(motion.rates(place, phase)[0]))
                 report(1)
     return Convergence(
-        theory_limit(drhos, predicted, spiral._error), simulation_limit(dxs, *zip(*measured, strict=True))
+        theory_limit(drhos, predicted, core_of(spiral).error),
+        simulation_limit(dxs, *zip(*measured, strict=True)),
     )
 
 
@@ -111,7 +112,7 @@ def second_order(spiral: Spiral, drho: float) -> Spiral:
     grid = PolarGrid(radius, round(radius / radial_step(spiral, drho)), 1, spiral.grid.angles)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "On PolarGrid", SpiralDriftWarning)  # That error is the subject.
-        return find_spiral(spiral.model, min(spiral._error, 0.5), guess=spiral, grid=grid)
+        return find_spiral(spiral.model, min(core_of(spiral).error, 0.5), guess=spiral, grid=grid)
 
 
 def theory_limit(drhos: Sequence[float], velocities: Sequence[complex], error: float) -> Extrapolation:

@@ -44,13 +44,14 @@ class Extrapolation(LockedArrays):
     @property
     def speed(self) -> Extrapolation:
         """The same for the magnitude, which an error in the phase of a resonant drift does not touch."""
-        return self._of(np.abs)
+        return part_of(self, np.abs)
 
     def __repr__(self) -> str:
         return f"Extrapolation(limit={self.limit:.6g} ± {self.error:.1g}, from {len(self.steps)} grids)"
 
-    def _of(self, part: Callable[[AnyArray], AnyArray]) -> Extrapolation:
-        return extrapolate(self.steps, part(self.values), self._noise, self.powers, self._shared_error)
+
+def part_of(whole: Extrapolation, part: Callable[[AnyArray], AnyArray]) -> Extrapolation:
+    return extrapolate(whole.steps, part(whole.values), whole._noise, whole.powers, whole._shared_error)
 
 
 def extrapolate(

@@ -7,18 +7,18 @@ import os
 import numpy as np
 
 from .._arrays import Point
+from .._atomic import checked_path
 from .._checks import finite, point, positive, whole
 from .._progress import progress
 from .._threads import serial_blas
 from ..errors import warn
-from ..files.atomic import checked_path
 from ..perturbations.base import Perturbation
 from ..response.motion import Motion
 from ..simulation.engine import Engine
 from ..simulation.run import Run
 from ..simulation.simulation import Precision, is_single
 from ..simulation.stability import combined_limit
-from ..spiral.spiral import Spiral, require_spiral
+from ..spirals.spiral import Spiral, core_of, require_spiral
 from .box import Box, check_single_precision, chosen_dx, depends_on_phase
 from .checkpoints import advance_with_checkpoints, resumable
 from .tracked import Tracked, described
@@ -75,7 +75,7 @@ def simulate(
     threads, single = None if threads is None else whole("threads", threads, 1), is_single(precision)
     path = None if checkpoint is None else checked_path("checkpoint", checkpoint)
     with serial_blas():
-        motion = Motion(spiral, perturbation)
+        motion = Motion(core_of(spiral), perturbation)
         velocity, phase_rate = motion.rates(place, phase)
         # Functions cannot be compared, so a perturbation is known by its text and its predicted drift.
         problem = {

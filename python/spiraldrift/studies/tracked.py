@@ -13,10 +13,10 @@ from .. import _core
 from ..errors import InputError, SimulationError, TipLostError, warn
 from ..perturbations.base import Perturbation
 from ..simulation.engine import Engine
-from ..simulation.run import Run
-from ..spiral.spiral import Spiral
+from ..simulation.run import Run, resume_of
+from ..spirals.spiral import Spiral, core_of, wave_of
 from ..tracks.tips import Tips
-from .box import Box, wall_distance
+from .box import Box
 
 _TIPS_PER_TURN = 64
 _TIME_BLOCK = 32  # The stepper's. Samples that fall between blocks cost nothing.
@@ -40,17 +40,17 @@ class Tracked:
                 f"With dt = {engine.dt:g}, one turn takes {steps:.1g} steps. Use a larger dt or dx."
             )
         every = max(1, int(steps / _TIPS_PER_TURN))
-        every = earlier._resume["every"] if earlier else every - every % min(every, _TIME_BLOCK)
-        reach = math.ceil((spiral.tip_radius + 2 * spiral._solved.width) / engine.dx) + 2
+        every = resume_of(earlier)["every"] if earlier else every - every % min(every, _TIME_BLOCK)
+        reach = math.ceil((spiral.tip_radius + 2 * core_of(spiral).width) / engine.dx) + 2
         place = (centre - complex(*engine.origin)) / engine.dx
         self._tracker = _core.Tracker(
-            *spiral._solved.isolines, every, reach, _WALL_CELLS, place.real, place.imag
+            *wave_of(spiral).isolines, every, reach, _WALL_CELLS, place.real, place.imag
         )
         self._earlier = np.empty((4, 0))
         if earlier is None:
             self._outcome = engine.native.sample(self._tracker)
         else:
-            resume, tips = earlier._resume, earlier.tips
+            resume, tips = resume_of(earlier), earlier.tips
             engine.restore(resume["step"], earlier.state, resume["memories"])
             self._tracker.last, self._outcome = tuple(resume["tip"]), _core.Outcome.done
             self._earlier = np.array([tips.t, tips.x, tips.y, tips.orientation])
@@ -93,7 +93,7 @@ class Tracked:
         """The run, with a warning if the walls may have moved the spiral."""
         run = self.run()
         clearance = Box(run.x, run.y).clearance(run.tips.x + 1j * run.tips.y) + self.spiral.tip_radius
-        if clearance < (needed := wall_distance(self.spiral, 2e-2)):
+        if clearance < (needed := wave_of(self.spiral).wall_distance(2e-2)):
             warn(
                 f"The spiral's centre came within {clearance:.3g} of a wall, and walls nearer than "
                 f"{needed:.3g} make it drift too. Use a larger box, or a smaller amplitude."

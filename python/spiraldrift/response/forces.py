@@ -1,0 +1,136 @@
+"""The forces F₀ and F₁ of a perturbation's terms, to first order.
+
+F₀ is dΦ/dt. F₁ is the velocity of a clockwise spiral, and its conjugate for an anticlockwise one.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Complexes, Floats
+from ..errors import InputError, warn
+from ..formulas.tracing import is_plainly_zero
+from ..perturbations.maps import extent
+from ..perturbations.patterns import Function
+from ..perturbations.terms import AnyTerm, Conduction, Cosine, FreeTerm, Pulses, ShapedTerm, Term
+from ..spirals.interface import Core
+from .integrals import density, integrals
+from .quadrature import Quadrature
+from .separation import FreeForces
+
+_PHASES = 96  # samples of a period, for the harmonics of a switched stimulus
+_SWITCHED_HARMONICS = 16
+
+
+class InsideCoreError(InputError):
+    """The recording point is too near the spiral's centre for the theory."""
+
+
+def forces_of(core: Core, term: AnyTerm) -> TermForces | ShapedForces | FreeForces:
+    """Each maps (x, y, phase, t) to [F₀, F₁], and has `shifts` and a `slip` from a multiple of ω."""
+    if isinstance(term, FreeTerm):
+        return FreeForces(core, term)
+    return ShapedForces(core, term) if isinstance(term, ShapedTerm) else TermForces(core, term)
+
+
+class TermForces:
+    def __init__(self, core: Core, term: Term) -> None:
+        self._core, self._term, self._is_first = core, term, True
+        frequency = term.signal.frequency if isinstance(term.signal, Cosine) else 0.0
+        self._nearest, self.slip = round(frequency / core.omega), abs(math.remainder(frequency, core.omega))
+        self._harmonics = {self._nearest, -self._nearest} if isinstance(term.signal, Cosine) else {0, 1}
+        found = core.profiles(partial(density, term.action), self._harmonics | {0})
+        self._shift = sum(profile.total.real for n, k, profile in found if n == k == 0) / core.omega
+        if isinstance(term.action, Conduction):
+            self._shift = 0.5 * bool(term.action.species)  # ω stays, but the waves' speed goes as √D.
+        self._kept = [(n, k, profile) for n, k, profile in found if k in self._harmonics]
+        self._integrals = integrals(term.pattern, [profile for _, _, profile in self._kept], core.spacing)
+
+    def __call__(self, x: Floats, y: Floats, phase: float, t: float) -> Complexes:
+        sums = np.zeros((2, *x.shape), dtype=np.complex128)
+        coefficients = {k: self._coefficient(k, x + 1j * y, phase, t) for k in self._harmonics}
+        for (n, k, _), integral in zip(self._kept, self._integrals(x, y), strict=True):
+            sums[n] += coefficients[k] * integral
+        if self._is_first and not sums.any():
+            self._check_area(x.mean(), y.mean())
+        self._is_first = False
+        return self._term.amplitude * sums
+
+    def shifts(self, x: Floats, y: Floats) -> Iterator[tuple[Any, Floats]]:
+        """Under each signal, the relative change of ω if the pattern's value at a point held everywhere."""
+        yield self._term.signal, self._term.amplitude * self._shift * self._term.pattern(x, y)
+
+    def _coefficient(self, k: int, places: Complexes, phase: float, t: float) -> complex | Complexes:
+        """c_k in the signal Σ c_k e^(ikφ). It may change slowly."""
+        core, signal, nearest = self._core, self._term.signal, self._nearest
+        if isinstance(signal, Cosine):
+            slip = (signal.frequency - nearest * core.omega) * t + nearest * phase + signal.phase
+            half = complex(np.exp(1j * slip)) / 2
+            return half * (k == nearest) + half.conjugate() * (k == -nearest)
+        offset = complex(*signal.point) - places
+        if (distance := np.abs(offset).min()) < (limit := closest_approach(core, signal)):
+            raise InsideCoreError(
+                f"The recording point is {distance:.3g} from the spiral's centre, inside its core, where "
+                f"waves do not pass cleanly. Keep it at least {limit:.3g} away."
+            )
+        passing = core.front_angle(signal.species, signal.level, np.abs(offset)) - core.sense * np.angle(
+            offset
+        )
+        middle = passing + core.omega * (signal.delay + signal.duration / 2)  # φ at the middle of the pulse
+        duty = core.omega * signal.duration / (2 * np.pi)
+        return np.asarray(duty * np.sinc(k * duty) * np.exp(-1j * k * middle))
+
+    def _check_area(self, x: float, y: float) -> None:
+        """A function that is zero near the spiral may act further off, where the spiral may yet go."""
+        pattern, offsets = self._term.pattern, self._core.radius * np.linspace(-8, 8, 400)
+        if not isinstance(pattern, Function) or isinstance(self._term.action, Conduction):
+            return
+        if not pattern.weights(x + offsets, y + offsets, offsets[1] - offsets[0]).any():
+            where = f"at every point tried, for {extent(x + offsets, y + offsets)}"
+            if pattern.is_region:
+                raise InputError(f"The region is empty {where}. Enlarge it, or move it nearer to the spiral.")
+            if not is_plainly_zero(pattern.function, 0, 2):
+                warn(f"The pattern is zero {where}. Detail under {self._core.spacing / 4:.1g} can be missed.")
+
+
+def closest_approach(core: Core, pulses: Pulses) -> float:
+    return max(core.core_radius(pulses.species, pulses.level), core.tip_radius) + core.width / 2
+
+
+class ShapedForces:
+    def __init__(self, core: Core, term: ShapedTerm) -> None:
+        self._term, self._detuned = term, term.omega - core.omega
+        self.slip, highest = abs(self._detuned), len(time_harmonics(term, np.zeros(1), np.zeros(1))) - 1
+        self._kept = core.profiles(partial(density, term.action), range(-highest, highest + 1))
+        profiles = [profile for _, _, profile in self._kept]
+        self._integrals = Quadrature(term.pattern, profiles, 1.5 * core.spacing, self._factors)
+
+    def _factors(self, x: Floats, y: Floats) -> list[Complexes]:
+        harmonics = time_harmonics(self._term, x, y)
+        return [harmonics[k] if k >= 0 else harmonics[-k].conj() for _, k, _ in self._kept]
+
+    def __call__(self, x: Floats, y: Floats, phase: float, t: float) -> Complexes:
+        sums = np.zeros((2, *x.shape), dtype=np.complex128)
+        for (n, k, _), integral in zip(self._kept, self._integrals(x, y), strict=True):
+            sums[n] += np.exp(1j * k * (phase + self._detuned * t)) * integral
+        return sums
+
+    def shifts(self, x: Floats, y: Floats) -> Iterator[tuple[Any, Floats]]:
+        yield from ()  # It never acts alike everywhere.
+
+
+def time_harmonics(term: ShapedTerm, x: Floats, y: Floats) -> Complexes:
+    """s_k as [k, y, x], for k ≥ 0, where the unconfined stimulus is Σ s_k e^(ikωt) and s₋ₖ = s̄ₖ."""
+    harmonics = term.shape(x, y).conj()
+    harmonics[1:] /= 2
+    if term.switched:
+        acts = harmonics.any(axis=0)
+        signs = np.sign(np.fft.irfft(harmonics[:, acts].T, _PHASES))
+        harmonics = np.zeros((_SWITCHED_HARMONICS + 1, len(y), len(x)), dtype=np.complex128)
+        harmonics[:, acts] = np.fft.rfft(signs, norm="forward").T[: len(harmonics)]
+    return term.amplitude * harmonics

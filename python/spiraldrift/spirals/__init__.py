@@ -1,0 +1,1 @@
+"""Spirals, and the search for them."""

@@ -1,0 +1,128 @@
+"""A first solution on a coarse grid: from nothing, from a nearby spiral, or from a snapshot."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..._checks import listing
+from ...errors import ConvergenceError, InputError, NoSpiralError, warn
+from ...models.model import Model
+from ...simulation.simulation import checked_state
+from ...tracks.snapshot import Snapshot
+from ..start.local_dynamics import cycles
+from ..start.seed import CoarseRun
+from .grid import PolarGrid
+from .linear import Factors, solver_bytes
+from .poles import without_overshoot
+from .refinement import Forecast, solve_on
+from .relaxation import relax
+from .rigid import Rigid
+from .solved import Solved
+
+_TOLERANCE = 1e-3
+_MOST_MISS = 0.4  # × ω; with more, the adjoint modes found may not be the symmetry modes
+
+
+def first_solution(model: Model, guess: Any, memory: float) -> Solved:
+    if guess is None:
+        return _from_nothing(model, memory)
+    if isinstance(guess, Solved):
+        return _from_spiral(model, guess, memory)
+    if not (hasattr(guess, "state") and hasattr(guess, "dx")):
+        raise InputError(
+            f"guess must be a Spiral or a Snapshot(state, dx), but it is of type {type(guess).__name__}."
+        )
+    snapshot = Snapshot(checked_state(model, guess.state), guess.dx)
+    run = CoarseRun.from_snapshot(model, snapshot)
+    try:
+        solved = _first_to_converge(map(_on_a_disk, run.settled(2.0, 4)), memory)
+    except NoSpiralError as error:
+        raise NoSpiralError(f"The guess does not become a spiral in {model!r}: {error}.") from None
+    if not run.is_clockwise():
+        warn(
+            "The guess turns anticlockwise, but the spiral found is clockwise. Its mirrored() matches the "
+            "guess."
+        )
+    return solved
+
+
+def _on_a_disk(run: CoarseRun) -> Rigid:
+    centre, spin, radius = run.rotation()
+    grid = PolarGrid(radius, max(4, math.ceil(radius / (6 * run.scales.front_width))), 8, 1024)
+    # An anticlockwise spiral is mirrored.
+    places = (centre - run.corner + np.outer(grid.rho, np.exp(-1j * np.sign(spin) * grid.theta))) / run.dx
+    where = [places.imag, places.real]
+    state = np.array([scipy.ndimage.map_coordinates(plane, where, mode="nearest") for plane in run.state])
+    fine = Rigid(run.model, grid, without_overshoot(run.model, run.state, state), abs(spin))
+    return fine.on(replace(grid, angles=_angles_for(fine)))
+
+
+def _angles_for(fine: Rigid) -> int:
+    """Enough to leave under 0.2% of each species' range unresolved, inside the clean radius."""
+    rings = (fine.state / fine.scales)[:, fine.grid.rho < fine.clean_radius]
+    amplitudes = np.abs(np.fft.rfft(rings, norm="forward")).max(axis=0).mean(axis=0)
+    beyond = 2 * np.cumsum(amplitudes[::-1])[::-1]
+    return int(np.clip(8 * math.ceil(np.count_nonzero(beyond > 0.002) / 4), 16, 384))
+
+
+def _roughly(rigid: Rigid, tolerance: float) -> tuple[Rigid, Factors]:
+    return relax(rigid, tolerance, rough=True, most_steps=50)
+
+
+def _first_to_converge(guesses: Iterator[Rigid], memory: float) -> Solved:
+    for guess in guesses:
+        if (size := solver_bytes(guess.model, guess.grid)) > memory:
+            raise ConvergenceError(
+                f"Even the first grid, {guess.grid}, needs {size / 1e9:.2g} GB, and the budget is "
+                f"{memory / 1e9:.2g} GB, so no accuracy was reached. Raise memory=."
+            )
+        try:
+            solved = solve_on(guess, _TOLERANCE, solver=_roughly)
+        except ConvergenceError:
+            continue
+        if solved.modes.miss < _MOST_MISS:
+            return solved
+    raise ConvergenceError(
+        "A spiral turns in this medium, but Newton's method found no rigidly rotating one near it. It may "
+        "meander strongly or break up, or its response functions may not be localised. Start from parameters "
+        "where it is rigid, and use follow_branch or guess=."
+    )
+
+
+def _from_spiral(model: Model, near: Solved, memory: float) -> Solved:
+    if near.rigid.model.species != model.species:
+        raise InputError(
+            f"The guess has the species {listing(near.rigid.model.species)}, but the model has "
+            f"{listing(model.species)}. Use a spiral of the same model, or no guess."
+        )
+    try:
+        rigid = near.rigid.on(Forecast(near).grid_for(_TOLERANCE))
+        return _first_to_converge(iter([replace(rigid, model=model)]), memory)
+    except ConvergenceError:
+        return _from_nothing(model, memory)
+
+
+def _from_nothing(model: Model, memory: float) -> Solved:
+    reason, failure = "its kinetics are neither excitable nor oscillatory", None
+    for _, cycle in zip(range(3), cycles(model), strict=False):
+        for fineness in (1.0, 1.6):  # A coarse grid can block a weak wave, or distort the guess.
+            try:
+                return _first_to_converge(
+                    map(_on_a_disk, CoarseRun.from_cycle(model, cycle, fineness).settled(3.0, 3)), memory
+                )
+            except NoSpiralError as error:
+                reason = str(error)
+            except ConvergenceError as error:
+                failure = error
+        if failure:
+            raise failure
+    raise NoSpiralError(
+        f"Found no spiral in {model!r}: {reason}. Try parameters that make the medium more excitable. If you "
+        "know that it has one, pass a snapshot as guess=, or give the model rest= and scales=."
+    )

@@ -1,0 +1,1 @@
+"""The spectrum of a rigid spiral, and branches of them."""

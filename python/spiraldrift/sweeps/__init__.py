@@ -1,0 +1,1 @@
+"""Spirals over a grid of parameters, on many processes."""

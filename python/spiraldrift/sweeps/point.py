@@ -1,0 +1,183 @@
+"""The work of one point of a sweep, as a worker does it."""
+
+from __future__ import annotations
+
+import numbers
+import pickle
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._threads import serial_blas, thread_limit
+from ..errors import ConvergenceError, InputError, SpiralDriftError
+from ..files.sweep_table import Record
+from ..models.model import Model
+from ..response.functions import ResponseFunctions
+from ..spirals.newton.eigenvalues import least_stable
+from ..spirals.search import find_spiral
+from ..spirals.spiral import Spiral, rigid_of
+
+_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+
+
+class _ProcessSettings:
+    """Warning filters and BLAS threads belong to the process, so its threads set and restore them jointly."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._undo = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._undo.enter_context(serial_blas())
+                self._undo.enter_context(warnings.catch_warnings())
+                for category in (UserWarning, RuntimeWarning):
+                    warnings.simplefilter("always", category)
+                show = warnings.showwarning
+
+                def listen(message: Warning | str, category: type[Warning], *more: Any, **named: Any) -> None:
+                    if (heard := _heard.get()) is None or not issubclass(
+                        category, UserWarning | RuntimeWarning
+                    ):
+                        show(message, category, *more, **named)
+                    else:
+                        heard.append(str(message))
+
+                warnings.showwarning = listen
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._undo.close()
+
+
+_process_settings = _ProcessSettings()
+
+
+@contextmanager
+def _as_worker() -> Iterator[list[str]]:
+    """Keeps to one thread, and yields the list that collects this thread's warnings."""
+    heard: list[str] = []
+    listening, alone = _heard.set(heard), thread_limit.set(1)
+    try:
+        with _process_settings:
+            yield heard
+    finally:
+        _heard.reset(listening)
+        thread_limit.reset(alone)
+
+
+class Quantities:
+    """Users' functions. They travel by cloudpickle, so that lambdas suit every executor."""
+
+    def __init__(self, functions: Mapping[str, Callable[[ResponseFunctions], Any]]) -> None:
+        self.functions = dict(functions)
+
+    @cached_property
+    def functions(self) -> dict[str, Callable[[ResponseFunctions], Any]]:
+        # Unpacked on use: a failure while a task is being received would take the worker down.
+        return dict(pickle.loads(self.packed))
+
+    @cached_property
+    def packed(self) -> bytes:
+        import cloudpickle
+
+        try:
+            return bytes(cloudpickle.dumps(self.functions))
+        except Exception as error:
+            raise InputError(
+                f"The quantities cannot be sent to other processes: {error}. Keep open files, locks and the "
+                "like out of the variables that they use, or use a ThreadPoolExecutor."
+            ) from error
+
+    def __getstate__(self) -> dict[str, bytes]:
+        return {"packed": self.packed}
+
+
+def explained(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error!s:.1000}"
+
+
+def compute_point(
+    model: Model,
+    values: dict[str, float],
+    tol: float | None,
+    memory: float,
+    quantities: Quantities,
+    guess: bytes | None,
+    share: bool,
+) -> tuple[Record, bytes | None]:
+    """The point's record and, if `share`, its spiral as a guess for others. Guesses travel pickled."""
+    with _as_worker() as heard:
+        try:
+            near = None if guess is None else pickle.loads(guess)
+            spiral, stable = _best_spiral(model.with_parameters(**values), tol, memory, near, heard)
+            rf = ResponseFunctions(spiral)
+            found: dict[str, float | complex] = {
+                "omega": spiral.omega,
+                "filament_tension": rf.filament_tension,
+                "tip_radius": spiral.tip_radius,
+                "wavelength": spiral.wavelength,
+                "error": rf.error,
+            }
+        except Exception as error:
+            is_final = isinstance(error, SpiralDriftError)  # Unlike a lack of memory, say.
+            return Record({}, False, explained(error), _lines(heard), is_final), None
+        shared, failures = pickle.dumps(spiral) if share else None, []
+        for name, function in quantities.functions.items():
+            try:
+                found[name] = _number(function(rf))
+            except (Exception, SystemExit) as error:
+                failures.append(f"Quantity {name!r} failed with {explained(error)}")
+        return Record(found, stable, "\n".join(failures), _lines(heard), not failures), shared
+
+
+def _lines(heard: list[str]) -> str:
+    return "\n".join(list(dict.fromkeys(heard))[:20])
+
+
+def _best_spiral(
+    model: Model, tol: float | None, memory: float, guess: Spiral | None, heard: list[str]
+) -> tuple[Spiral, bool]:
+    """A guess can lead to an unstable spiral that the medium never shows, so a cold start checks it."""
+    spiral = find_spiral(model, tol, guess=guess, memory=memory)
+    stable = _is_stable(spiral)
+    if stable or guess is None:
+        return spiral, stable
+    try:
+        with _as_worker() as heard_cold:
+            cold = find_spiral(model, tol, memory=memory)
+    except SpiralDriftError as error:
+        heard.append(
+            "This unstable spiral was reached only from a neighbour's. Without that guess the search ends in "
+            + explained(error)
+        )
+        return spiral, False
+    heard[:] = heard_cold
+    return cold, _is_stable(cold)
+
+
+def _is_stable(spiral: Spiral) -> bool:
+    leading = rigid_of(spiral).leading
+    if leading is None:  # Either nothing comes near instability, or the check failed.
+        try:
+            leading = least_stable(rigid_of(spiral).solved)
+        except ConvergenceError:
+            return False
+    return leading is None or leading.real <= 0
+
+
+def _number(value: Any) -> float | complex:
+    if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+        value = value.item()
+    if not isinstance(value, numbers.Complex):
+        raise InputError(f"it must return one real or complex number, but it returned {value!r:.60}.")
+    return float(value) if isinstance(value, numbers.Real) else complex(value)

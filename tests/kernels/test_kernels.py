@@ -1,0 +1,128 @@
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import spiraldrift as sd
+from spiraldrift.formulas.evaluation import evaluate
+from spiraldrift.formulas.graph import OPERATIONS, apply, variable
+from spiraldrift.kernels.cpp_source import kernel_source
+from spiraldrift.kernels.listing import make_listing
+from spiraldrift.kernels.regrouping import regroup
+
+needs_compiler = pytest.mark.skipif(not shutil.which("c++") or sys.platform == "win32", reason="no compiler")
+ARITY = dict.fromkeys(["add", "sub", "mul", "div", "pow", "min", "max", "lt", "le"], 2) | {"select": 3}
+SPECIES = [variable("species", index) for index in range(3)]
+UNCATALOGUED = '{"u": "(u - u^3/3 - v)/0.3 + 0.01*tanh(v)", "v": "0.3*(u + 0.68 - 0.5*v)"}'
+
+
+def interpreted(roots, values):
+    listing = make_listing(roots, SPECIES)
+    return listing.program().evaluate(values, np.array(evaluate(listing.scalars, {})))
+
+
+@pytest.mark.parametrize("op", OPERATIONS)
+def test_every_operation_matches_numpy(op):
+    random = np.random.default_rng(1)
+    values = random.choice([-1, 1], (3, 3001)) * 10 ** random.uniform(-12, 3, (3, 3001))
+    values[:, :6] = [0.0, 1.0, np.inf, -np.inf, np.nan, 709.0]
+    root = apply(op, *SPECIES[: ARITY.get(op, 1)])
+    (expected,) = evaluate([root], dict(zip(SPECIES, values, strict=True)))
+    np.testing.assert_allclose(interpreted([root], values)[0], expected, rtol=2e-15, atol=1e-320)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_rearranging_a_random_graph_keeps_its_values(seed):
+    random = np.random.default_rng(seed)
+    pool = list(SPECIES)
+    for _ in range(25):
+        a, b = (pool[index] for index in random.integers(len(pool), size=2))
+        c = float(random.choice([-1, 1, 0.7, -1.3]))
+        pool.append(
+            [a + b, a - b, a * b, c * a, a / c, -a, a * (1 - b), c - a, a / (2 + b * b), apply("sin", a)][
+                random.integers(10)
+            ]
+        )
+    roots = [pool[index] for index in random.integers(len(pool), size=6)]
+    values = random.uniform(-1, 1, (3, 37))
+    expected = evaluate(roots, dict(zip(SPECIES, values, strict=True)))
+    np.testing.assert_allclose(interpreted(roots, values), expected, rtol=1e-11, atol=1e-12)
+
+
+def random_polynomial(random, depth):
+    if depth == 0:
+        return SPECIES[random.integers(3)]
+    a, b = (random_polynomial(random, random.integers(depth)) for _ in range(2))
+    x, (c, d) = SPECIES[random.integers(3)], random.uniform(-2, 2, 2)
+    forms = [a + b, a - b, a * b, c * a, a + c, c - a, a * (1 - b), x - c * (a * x), x + a * x * c]
+    forms += [x + c * (a * (b + d)), x - c * ((a - d * (b - c)) * b), x + c * (a * (d - b) * (1 - x))]
+    return forms[random.integers(len(forms))]
+
+
+def test_regrouping_keeps_the_values_and_adds_no_operation():
+    random, saved = np.random.default_rng(0), []
+    values = random.uniform(-1, 1, (3, 11))
+    for _ in range(300):
+        roots = [SPECIES[0] + 0.1 * random_polynomial(random, 4), random_polynomial(random, 4)]
+        expected = evaluate(roots, dict(zip(SPECIES, values, strict=True)))
+        regrouped = regroup(roots)
+        np.testing.assert_allclose(interpreted(regrouped, values), expected, rtol=1e-11, atol=1e-11)
+        saved.append(len(make_listing(roots, SPECIES).lines) - len(make_listing(regrouped, SPECIES).lines))
+    assert min(saved) == 0
+    assert np.mean(saved) > 0.5
+
+
+@pytest.mark.parametrize("perturbation", [None, sd.Electrophoretic("u", 0.1), sd.Gradient("b", 0.1)])
+def test_barkley_takes_eleven_operations(perturbation):
+    simulation = sd.Simulation(sd.models.barkley(), np.zeros((2, 4, 4)), 0.1, perturbation=perturbation)
+    assert len(simulation._engine.listing.lines) == 11
+
+
+def test_the_built_in_rules_are_those_of_the_catalogue():
+    script = runpy.run_path(str(Path(__file__).parents[2] / "cpp/stepper/write_builtin_rules.py"))
+    assert script["HEADER"].read_text() == script["header"]()
+
+
+def test_users_names_never_reach_generated_code():
+    model = sd.Model(
+        {"system": "exit*tanh(abort) - system", "abort": "system"}, {"exit": 2}, 1, name="*/ oops"
+    )
+    source = kernel_source(sd.Simulation(model, np.zeros((2, 4, 4)), 0.1)._engine.listing, single=False)
+    assert not any(word in source for word in ("system", "exit", "abort", "oops"))
+
+
+def step_in_subprocess(environment):
+    code = (
+        f"import numpy as np, spiraldrift as sd; model = sd.Model({UNCATALOGUED}, diffusion=(1, 0));"
+        "sim = sd.Simulation(model, np.random.default_rng(0).random((2, 70, 70)), 0.2); sim.step(40);"
+        "print(sim._engine.kernel, sim.state.sum().hex())"
+    )
+    return subprocess.Popen([sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE, text=True)
+
+
+@needs_compiler
+def test_the_cache_serves_many_processes_and_survives_damage(tmp_path):
+    environment = os.environ | {"SPIRALDRIFT_CACHE": str(tmp_path)}
+    outputs = [process.communicate()[0] for process in [step_in_subprocess(environment) for _ in range(3)]]
+    assert len(set(outputs)) == 1
+    assert outputs[0].startswith("compiled")
+    for library in tmp_path.iterdir():
+        library.write_bytes(library.read_bytes()[:5000])
+    assert step_in_subprocess(environment).communicate()[0] == outputs[0]
+    without_compiler = step_in_subprocess(environment | {"PATH": str(tmp_path)}).communicate()[0]
+    assert without_compiler == outputs[0].replace("compiled", "interpreted")
+
+
+@pytest.mark.skipif(not shutil.which("false"), reason="needs a program that fails")
+def test_a_broken_compiler_falls_back_with_a_warning(monkeypatch):
+    monkeypatch.setenv("SPIRALDRIFT_COMPILER", "false")
+    with pytest.warns(sd.SpiralDriftWarning, match="could not build"):
+        simulation = sd.Simulation(
+            sd.Model({"u": "-u*v", "v": "sin(u)"}, diffusion=1), np.ones((2, 4, 4)), 0.1
+        )
+    assert "interpreted" in repr(simulation)
