@@ -15,13 +15,15 @@ namespace {
 using bisection::Probe;
 using Index = std::ptrdiff_t;
 
-constexpr double kAim = 1e-6;         // of the whole, shared among the rough cells
+constexpr double kAim = 2e-6;         // of the whole, shared among the rough cells
 constexpr double kAgreement = 20;     // × a cell's tolerance; two runs over one edge differ by less
-constexpr double kMostSamples = 2e8;  // A few seconds of NumPy. The error says what the limit costs.
+constexpr double kMostSamples = 1e8;  // A few seconds of NumPy. The error says what the limit costs.
+constexpr double kMostInACell = 1e5;  // samples; an edge takes a tenth of it, and noise would fill the memory
+constexpr double kSmooth = 3e-4;      // of a cell's range; so little roughness leaves Boole's rule no error
 constexpr double kMostSpikes = 1e-2;  // of the whole; a wide feature's rim gives less
 constexpr double kMostMissed = 1e-5;  // of the whole
 constexpr int kMostSurveyPanels = 4;  // across a cell
-constexpr Index kBatch = 1 << 16;  // samples; more would leave the cache, and fewer repeat Python's overhead
+constexpr Index kBatch = 1 << 14;  // samples; more would leave the cache, and fewer repeat Python's overhead
 constexpr double kGauss = 0.28867513459481287;  // ½/√3, which is in step with no regular grid
 
 // The Lagrange polynomials of the N nodes round a cell's own.
@@ -88,7 +90,7 @@ class Quadrature {
       const std::vector<Index> cells(first, first + std::min<Index>(chunk, rough.end() - first));
       const auto count = static_cast<double>(cells.size());
       const double share = samples_ + (std::max(kMostSamples - samples_, 0.0) * count / left);
-      limit_ = samples_ + (4 * (share - samples_));
+      limit_ = samples_ + std::min(4 * (share - samples_), kMostInACell * (count + 10));
       refine(cells, tolerance);
       tolerance *= samples_ > share ? 1.5 : 1;  // Loosening all cells costs less than cutting some short.
       first += static_cast<Index>(cells.size());
@@ -106,6 +108,7 @@ class Quadrature {
     double mean = 0;
     double roughness = 0;
     double mismatch = 0;  // with Gauss's rule
+    double range = 0;
   };
 
   static double mean_of(const Block& block) {
@@ -171,10 +174,12 @@ class Quadrature {
     Block block{};
     double roughness = 0;
     double spikes = 0;
+    double range = 0;
     for (Index j = 0; j <= steps; ++j) {
       Line line{};
       for (Index i = 0; i <= steps; ++i) {
         add_scaled(line, corner[(j * stride) + i], rule_[i]);
+        range = std::max(range, std::abs(corner[(j * stride) + i] - corner[0]));
       }
       for (int b = 0; b < N; ++b) {
         add_scaled(block[b], rule_[j][b], line);
@@ -189,8 +194,7 @@ class Quadrature {
       }
     }
     spread(cell, 1, block);
-    cells_[cell].mean = mean_of(block);
-    cells_[cell].roughness = roughness;
+    cells_[cell] = {mean_of(block), roughness, 0, range};
     spikes_ += importance_[cell] * spikes / static_cast<double>(steps * steps);
   }
 
@@ -202,7 +206,7 @@ class Quadrature {
     std::nth_element(means.begin(), median, means.end());
     double total = 0;
     for (std::size_t k = 0; k < cells_.size(); ++k) {
-      const auto& [mean, roughness, mismatch] = cells_[k];
+      const auto& [mean, roughness, mismatch, range] = cells_[k];
       total += importance_[k] *
                (std::abs(mean - *median) + (detail * (roughness + mismatch)) + (1e-8 * std::abs(mean)));
     }
@@ -239,10 +243,9 @@ class Quadrature {
   [[nodiscard]] std::vector<Index> rough_cells(double threshold) const {
     std::vector<bool> is_rough(cells_.size());
     for (std::size_t k = 0; k < cells_.size(); ++k) {
-      const auto& [mean, roughness, mismatch] = cells_[k];
-      // Gauss's rule is of lower order than Boole's, so where the two agree a smooth pattern is resolved.
-      const bool is_smooth = mismatch < 0.5 * roughness && mismatch < 1e-5 * std::abs(mean);
-      if (!is_smooth && importance_[k] * std::max(roughness, mismatch) > threshold) {
+      const auto& [mean, roughness, mismatch, range] = cells_[k];
+      const double doubt = std::max(roughness, mismatch);
+      if (doubt > kSmooth * range && importance_[k] * doubt > threshold) {
         around(static_cast<Index>(k), [&](Index other) { is_rough[other] = true; });
       }
     }

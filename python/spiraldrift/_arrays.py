@@ -32,3 +32,21 @@ class LockedArrays:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         LockedArrays.__post_init__(self)
+
+
+class OnNodes(LockedArrays):
+    """A result whose state lies on a square grid."""
+
+    state: Floats
+    dx: float
+    origin: Point
+
+    @property
+    def x(self) -> Floats:
+        """The coordinate of each column of the state."""
+        return self.origin[0] + self.dx * np.arange(self.state.shape[2], dtype=np.float64)
+
+    @property
+    def y(self) -> Floats:
+        """The coordinate of each row of the state."""
+        return self.origin[1] + self.dx * np.arange(self.state.shape[1], dtype=np.float64)

@@ -110,3 +110,10 @@ def require_memory(what: str, size: float, remedy: str) -> None:
         raise InputError(
             f"{what} needs {size / 1e9:.3g} GB of memory, but this machine has {limit / 1e9:.3g} GB. {remedy}"
         )
+
+
+def box_limits(value: Any) -> tuple[float, float, float, float]:
+    limits = finite_array("box", value)
+    if limits.shape != (4,) or limits[0] >= limits[1] or limits[2] >= limits[3]:
+        raise InputError(f"box must be (x_min, x_max, y_min, y_max), but it is {value!r:.60}.")
+    return tuple(limits.tolist())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -29,8 +30,17 @@ def _controller() -> Any:
     return ThreadpoolController()
 
 
+_lock, _limits = threading.Lock(), list[Any]()
+
+
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """A context, or a decorator. Our blocks are too small to gain from more threads, and idle ones spin."""
-    with _controller().limit(limits=1, user_api="blas"):
+    """Our blocks are too small to gain from more threads, and idle ones spin. The last to leave restores."""
+    with _lock:
+        _limits.append(_limits[0] if _limits else _controller().limit(limits=1, user_api="blas"))
+    try:
         yield
+    finally:
+        with _lock:
+            if (limit := _limits.pop()) and not _limits:
+                limit.restore_original_limits()

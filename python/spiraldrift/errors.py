@@ -5,7 +5,12 @@ from __future__ import annotations
 import os
 import sys
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+_listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 
 
 class SpiralDriftError(Exception):
@@ -62,8 +67,21 @@ class SpiralDriftWarning(UserWarning):
     """A result is returned, but there is a stated reason to doubt it."""
 
 
+@contextmanager
+def listening(hear: Callable[[str], object]) -> Iterator[None]:
+    """This thread's warnings go to a function instead. Python's filters belong to the whole process."""
+    token = _listener.set(hear)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a `SpiralDriftWarning` that points at the first caller outside the package."""
+    if hear := _listener.get():
+        hear(message)
+        return
     package = os.path.dirname(__file__)
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <complex>
 
+#include "quadrature/cell_weights.hpp"
 #include "quadrature/radial_profile.hpp"
 #include "support/random.hpp"
 
@@ -102,6 +103,31 @@ TEST_CASE("moments and lattices") {
     }
     const Complex lattice = profile.lattice(pattern.data(), nx, ny, corner.real(), corner.imag(), spacing);
     CHECK(std::abs(lattice - (sum * spacing * spacing / (2 * kPi))) < 1e-12);
+  }
+}
+
+TEST_CASE("the weights of a disk have its area and its second moment") {
+  const Lattice lattice{-1, -0.8, 0.1, 21, 18};
+  const std::vector<double> importance(lattice.nx * lattice.ny, 1.0);
+  for (const double radius : {0.02, 0.43}) {
+    const auto disk = [&](const std::vector<double>& x, const std::vector<double>& y) {
+      std::vector<double> values(x.size());
+      for (std::size_t k = 0; k < x.size(); ++k) {
+        values[k] = std::hypot(x[k] - 0.03, y[k] + 0.01) < radius ? 1 : 0;
+      }
+      return values;
+    };
+    const CellWeights found = cell_weights(disk, lattice, importance.data(), true);
+    double area = 0;
+    double moment = 0;
+    for (std::ptrdiff_t k = 0; k < lattice.nx * lattice.ny; ++k) {
+      const double x = lattice.x + (lattice.spacing * static_cast<double>(k % lattice.nx)) - 0.03;
+      area += 0.01 * found.weights[k];
+      moment += 0.01 * found.weights[k] * x * x;
+    }
+    CHECK(std::abs((area / (kPi * radius * radius)) - 1) < 1e-5);
+    CHECK(std::abs((moment / (kPi * std::pow(radius, 4) / 4)) - 1) < 1e-4);
+    CHECK(found.error < 1e-4);
   }
 }
 

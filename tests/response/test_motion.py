@@ -65,12 +65,12 @@ def test_a_long_path_does_not_leap_over_a_disk_or_a_burst(barkley_rf):
     [
         (lambda u, x, y, t: (np.cos(2.7 * t), 0), "neither repeats"),
         (lambda u, x, y, t: (t % 3.5222 < 0.005, 0), "pulses too short"),
-        (lambda u, x, y, t: (0, u[0] > 0.5 + 0.3 * np.sin(3 * x)), "has edges"),
+        (lambda u, x, y, t: (0, u[0] > 2 * np.hypot(x - 1, y)), "has edges"),
     ],
 )
 def test_a_general_term_that_the_integral_cannot_trust(barkley_rf, h, text):
     with pytest.warns(sd.SpiralDriftWarning) as caught:
-        barkley_rf.drift(sd.Forcing(h, 1e-4), x=[20, 1])
+        barkley_rf.drift(sd.Forcing(h, 1e-4), x=1)
     assert any(text in str(warning.message) for warning in caught)
 
 

@@ -51,12 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--perturbation", choices=_KINDS, default="electrophoretic", help="default: electrophoretic")
     add("--target", metavar="NAME", help="the species or parameter that it acts on; default: the first")
     add("--amplitude", type=float, help="default: a power of ten that keeps the drift linear")
-    add(
-        "--radius",
-        type=float,
-        default=0.56,
-        help="of the disk, whose centre is at (RADIUS, 0); default: 0.56",
-    )
+    add("--radius", type=float, default=0.56, help="of the disk, which is at (RADIUS, 0); default: 0.56")
     add("--start", type=float, nargs=2, default=(0.0, 0.0), metavar=("X", "Y"), help="the spiral's centre")
     add("--anticlockwise", action="store_true", help="use the mirrored spiral")
     add("--dx", type=float, help="the simulation's grid step; the default gives drifts within about 1%%")
@@ -76,9 +71,7 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
                 f"{model.name} has no parameter of the kinetics for a {args.perturbation} to vary."
             )
     target = names[0] if args.target is None else args.target
-    kind.make(
-        target, 1.0 if args.amplitude is None else args.amplitude, args.radius
-    )  # Fails before the work.
+    kind.make(target, args.amplitude or 1.0, args.radius)  # Bad values fail before the work.
     spiral = find_spiral(model, args.tol)
     spiral = spiral.mirrored() if args.anticlockwise else spiral
     rf = response_functions(spiral)

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import argparse
 import math
-from pathlib import Path
 from typing import Any
 
 from ..files.tip_files import read_tips
 from ..plot.style import picture_path, save_picture
 from ..plot.tracks import track
 from ..tracks.fitting import DriftFit, fit_drift
-from ..tracks.tips import Tips
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +29,10 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     tips = read_tips(args.file, dt=args.dt, dx=args.dx, columns=args.columns, decimal=args.decimal)
     fit = fit_drift(tips, args.path, start=args.start, stop=args.stop)
     if args.plot:
-        _draw(tips, fit, picture_path(args.plot))
+        from matplotlib.figure import Figure
+
+        track(tips, fit, (figure := Figure(layout="constrained")).subplots())
+        save_picture(figure, picture_path(args.plot))
     result = {**vars(fit), "velocity": [fit.velocity.real, fit.velocity.imag], "speed": fit.speed}
     result.update(centre=list(fit.centre), path_centre=fit.path_centre and list(fit.path_centre))
     if fit.path_radius == math.inf:
@@ -41,14 +42,6 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
 
 def _columns(option: str) -> list[str | int]:
     return [int(name) if name.strip().isdecimal() else name for name in option.split(",")]
-
-
-def _draw(tips: Tips, fit: DriftFit, picture: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(layout="constrained")
-    track(tips, fit, figure.subplots())
-    save_picture(figure, picture)
 
 
 def _describe(fit: DriftFit, path: str) -> str:

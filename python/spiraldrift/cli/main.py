@@ -6,12 +6,11 @@ import argparse
 import json
 import math
 import sys
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from .._version import __version__
-from ..errors import InputError, SpiralDriftError, SpiralDriftWarning
+from ..errors import InputError, SpiralDriftError, listening
 from . import drift, fit, reproduce, sweep
 
 # Each has add_arguments(parser), and run(args), which returns the result as data and as text.
@@ -56,14 +55,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(_joined_negatives(sys.argv[1:] if argv is None else argv))
     cautions: list[str] = []
 
-    def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        cautions.append(str(message))
-        print(f"warning: {message}", file=sys.stderr)
+    def show(message: str) -> None:
+        if message not in cautions:
+            cautions.append(message)
+            print(f"warning: {message}", file=sys.stderr)
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", SpiralDriftWarning)
-            warnings.showwarning = show
+        with listening(show):
             result, text = _COMMANDS[args.command].run(args)
     except (SpiralDriftError, OSError) as error:
         print(f"spiraldrift: {type(error).__name__}: {error}", file=sys.stderr)

@@ -13,13 +13,9 @@ from ..models.model import Model
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", help=f"a TOML file, or one of {', '.join(BY_NAME)}")
+    hint = "set a parameter; may be repeated"
     parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        dest="settings",
-        help="set a parameter; may be repeated",
+        "--set", action="append", default=[], metavar="NAME=VALUE", dest="settings", help=hint
     )
 
 

@@ -19,18 +19,9 @@ _CONNECT_SECONDS = 10
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add = parser.add_argument
-    add(
-        "--vary",
-        action="append",
-        required=True,
-        metavar="NAME=VALUES",
-        help="a list such as a=0.6,0.7, or FIRST:LAST:COUNT such as b=0.01:0.05:5; may be repeated",
-    )
-    add(
-        "--store",
-        metavar="FILE",
-        help="a NetCDF file that keeps the points; a second call does only the rest",
-    )
+    hint = "a list such as a=0.6,0.7, or FIRST:LAST:COUNT such as b=0.01:0.05:5; may be repeated"
+    add("--vary", action="append", required=True, metavar="NAME=VALUES", help=hint)
+    add("--store", metavar="FILE", help="a NetCDF file that keeps the points; a second call does the rest")
     add("--tol", type=float, help="the relative error of each point; default: 1e-5")
     add("--workers", type=int, help="the number of local processes; default: one a core")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to use instead, such as tcp://HOST:8786")

@@ -8,22 +8,19 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from .functions import COMPARISONS, FUNCTIONS
 from .graph import OPERATIONS, ZERO, Node, apply, constant, variable
 
+_COMPARED = {"less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">="}
 _COMPOSED: dict[str, Callable[..., Node]] = {
     "positive": lambda a: a,
     "square": lambda a: a * a,
     "hypot": lambda a, b: apply("sqrt", a * a + b * b),
-    "less": lambda a, b: apply("lt", a, b),
-    "less_equal": lambda a, b: apply("le", a, b),
-    "greater": lambda a, b: apply("lt", b, a),
-    "greater_equal": lambda a, b: apply("le", b, a),
     "bitwise_and": lambda a, b: a * b,
     "bitwise_or": lambda a, b: apply("max", a, b),
-    "sign": lambda a: apply("lt", 0, a) - apply("lt", a, 0),
-    "remainder": lambda a, b: a - b * apply("floor", a / b),
-    "where": lambda condition, a, b: apply("select", condition, a, b),
-    "clip": lambda a, low, high: apply("min", apply("max", a, low), high),
+    **{name: FUNCTIONS[name].build for name in ("sign", "where", "clip")},
+    "remainder": FUNCTIONS["mod"].build,
+    **{name: COMPARISONS[sign] for name, sign in _COMPARED.items()},
     "zeros_like": lambda a: constant(0),
     "ones_like": lambda a: constant(1),
 }

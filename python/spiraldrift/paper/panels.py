@@ -49,11 +49,5 @@ def title(ax: Axes, letter: str, text: str) -> None:
 def behaviour(
     name: str, amplitude: float, dx: float, quantity: str, predicted: float, simulated: float
 ) -> Row:
-    return {
-        "behaviour": name,
-        "amplitude": amplitude,
-        "dx": dx,
-        "quantity": quantity,
-        "predicted": float(predicted),
-        "simulated": float(simulated),
-    }
+    row = {"behaviour": name, "amplitude": amplitude, "dx": dx, "quantity": quantity}
+    return row | {"predicted": float(predicted), "simulated": float(simulated)}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import io
-import warnings
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,7 +14,7 @@ import numpy as np
 
 from .._atomic import replace_file
 from .._version import __version__
-from ..errors import SpiralDriftWarning
+from ..errors import listening
 from ..models.catalogue import BY_NAME
 from ..response.functions import ResponseFunctions, response_functions
 from ..spirals.search import find_spiral
@@ -71,11 +70,10 @@ class Workspace:
     def __getitem__(self, piece: Piece) -> Result:
         """The result, computed now if it was not before. Its "warnings" are those that the work gave."""
         if (result := self.stored(piece)) is None:
-            spiral = self.spiral(piece.model)
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", SpiralDriftWarning)
+            spiral, heard = self.spiral(piece.model), set[str]()
+            with listening(heard.add):
                 result = piece.function(spiral, *piece.arguments, self.threads)
-            result["warnings"] = np.array(sorted({str(warning.message) for warning in caught}), dtype=str)
+            result["warnings"] = np.array(sorted(heard), dtype=str)
             np.savez_compressed(packed := io.BytesIO(), **result)
             self.path(piece).parent.mkdir(parents=True, exist_ok=True)
             replace_file(self.path(piece), packed.getvalue())

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import csv
 import io
-import warnings
 from pathlib import Path
 from typing import Any
 
 from .._atomic import replace_file
 from .._progress import progress
-from ..errors import InputError, SpiralDriftWarning, warn
+from ..errors import InputError, listening, warn
 from ..plot.style import save_picture
 from . import disks, limits, modes, speeds, steps
 from .panels import Row
@@ -33,8 +32,7 @@ def reproduce(work: Workspace) -> dict[str, Any]:
             work[piece]
             advance(1)
     cautions = [f"`{piece}`: {message}" for piece in pieces for message in work[piece]["warnings"]]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", _TOO_STRONG, SpiralDriftWarning)
+    with listening((heard := list[str]()).append):
         sheets = {number: _FIGURES[number].draw(work) for number in settings.figures}
     table = [with_published(row) for sheet in sheets.values() for row in sheet.table]
     quoted = quoted_rows({key: value for sheet in sheets.values() for key, value in sheet.values.items()})
@@ -50,17 +48,12 @@ def reproduce(work: Workspace) -> dict[str, Any]:
     replace_file(
         folder / "report.md", report(settings, captions, table, quoted, behaviours, cautions).encode()
     )
-    for message in [*(c for c in cautions if _TOO_STRONG not in c), *shortfalls(settings, table, behaviours)]:
-        warn(message)
-    return {
-        "report": str(folder / "report.md"),
-        "settings": settings.name,
-        "computed": len(missing),
-        "reused": len(pieces) - len(missing),
-        "table": table,
-        "quoted": quoted,
-        "behaviours": behaviours,
-    }
+    for message in [*cautions, *heard, *shortfalls(settings, table, behaviours)]:
+        if _TOO_STRONG not in message:
+            warn(message)
+    summary = {"report": str(folder / "report.md"), "settings": settings.name}
+    counts = {"computed": len(missing), "reused": len(pieces) - len(missing)}
+    return {**summary, **counts, "table": table, "quoted": quoted, "behaviours": behaviours}
 
 
 def _require_writable(folder: Path) -> None:

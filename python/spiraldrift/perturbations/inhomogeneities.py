@@ -15,7 +15,17 @@ from .terms import Term, parameter_change
 
 
 @dataclass(frozen=True)
-class Gradient(Perturbation):
+class _AlongX(Perturbation):
+    parameter: str
+    amplitude: float
+    x0: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._set(amplitude=finite("amplitude", self.amplitude), x0=finite("x0", self.x0))
+
+
+@dataclass(frozen=True)
+class Gradient(_AlongX):
     """A parameter that changes by amplitude · (x − x0).
 
     Args:
@@ -24,19 +34,12 @@ class Gradient(Perturbation):
         x0: Where it has the model's value.
     """
 
-    parameter: str
-    amplitude: float
-    x0: float = 0.0
-
-    def __post_init__(self) -> None:
-        self._set(amplitude=finite("amplitude", self.amplitude), x0=finite("x0", self.x0))
-
     def _terms(self, model: Model) -> list[Term]:
         return [Term(self.amplitude, parameter_change(model, self.parameter), Ramp(self.x0))]
 
 
 @dataclass(frozen=True)
-class Step(Perturbation):
+class Step(_AlongX):
     """A parameter that changes by +amplitude/2 where x > x0, and by −amplitude/2 where x < x0.
 
     Args:
@@ -44,13 +47,6 @@ class Step(Perturbation):
         amplitude: The height of the step.
         x0: Its place.
     """
-
-    parameter: str
-    amplitude: float
-    x0: float = 0.0
-
-    def __post_init__(self) -> None:
-        self._set(amplitude=finite("amplitude", self.amplitude), x0=finite("x0", self.x0))
 
     def _terms(self, model: Model) -> list[Term]:
         return [Term(self.amplitude, parameter_change(model, self.parameter), Edge(self.x0))]

@@ -103,10 +103,11 @@ class Circle(Pattern):
         return np.asarray(np.sign(x * y) * (flat * height + under_arc(width) - under_arc(flat)))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Function(Pattern):
     function: Callable[[Any, Any], Any]
     is_region: bool = False
+    takes_arrays: bool = False  # Until that is known, each answer is checked against single points.
 
     def __call__(self, x: Floats, y: Floats) -> Floats:
         x, y = np.broadcast_arrays(x, y)
@@ -138,13 +139,14 @@ class Function(Pattern):
         values = real_array("The function's value", answer)
         if values.shape != x.shape:
             return None
-        for index in np.linspace(0, x.size - 1, 7).astype(int):
+        for index in () if self.takes_arrays else np.linspace(0, x.size - 1, 7).astype(int):
             try:
                 alone = float(np.reshape(self.function(x.flat[index], y.flat[index]), ()))
             except (TypeError, ValueError, AttributeError, IndexError):
                 break  # It takes only arrays.
             if abs(alone - values.flat[index]) > 1e-6 * np.abs(values).max():
                 return None
+        self.takes_arrays = self.takes_arrays or bool(np.ptp(values))
         return values
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._arrays import Complexes
-from .._checks import finite, finite_array
+from .._checks import box_limits, finite
 from .._threads import serial_blas
 from ..errors import InputError
 from ..perturbations.base import Perturbation
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Box = tuple[float, float, float, float]
+_IN_PLACE: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1}  # arrows in the data's units
 _ARROWS = 20  # along the longer side
 
 
@@ -58,7 +59,7 @@ def phase_portrait(
     with serial_blas():
         motion = Motion(core_of(require_response(rf).spiral), perturbation)
         symmetry = symmetry_of(motion)
-        box = _view(motion, symmetry, [*predicted, *simulated]) if box is None else _checked(box)
+        box = _view(motion, symmetry, [*predicted, *simulated]) if box is None else box_limits(box)
         places, velocity, spacing = _field(motion, box, finite("phase", phase))
         sets = find_invariant_sets(motion) if symmetry else ()
     ax = axes(ax, (5.0, 5.4))
@@ -76,13 +77,6 @@ def phase_portrait(
     ax.set(xlabel="x", ylabel="y", xlim=box[:2], ylim=box[2:], aspect="equal")
     legend_below(ax, 4)
     return ax
-
-
-def _checked(box: _Box) -> _Box:
-    values = finite_array("box", box)
-    if values.shape != (4,) or values[0] >= values[1] or values[2] >= values[3]:
-        raise InputError(f"box must be (x_min, x_max, y_min, y_max), but it is {box!r:.60}.")
-    return values[0], values[1], values[2], values[3]
 
 
 def _view(motion: Motion, symmetry: Symmetry | None, paths: list[Complexes]) -> _Box:
@@ -125,15 +119,7 @@ def _draw_arrows(ax: Axes, places: Complexes, velocity: Complexes, spacing: floa
     if shown.any():
         arrows = 0.9 * spacing * np.cbrt(speed[shown] / speed.max()) * velocity[shown] / speed[shown]
         x, y = places[shown].real, places[shown].imag
-        ax.quiver(
-            *(x, y, arrows.real, arrows.imag),
-            angles="xy",
-            scale_units="xy",
-            scale=1,
-            pivot="mid",
-            width=0.004,
-            color="0.55",
-        )
+        ax.quiver(x, y, arrows.real, arrows.imag, **_IN_PLACE, pivot="mid", width=0.004, color="0.55")
 
 
 def _draw_set(ax: Axes, symmetry: Symmetry, found: InvariantSet, box: _Box) -> None:

@@ -15,7 +15,7 @@ from .._threads import serial_blas
 from ..errors import InputError
 from ..perturbations.base import Perturbation
 from ..spirals.interface import Core
-from ..spirals.spiral import Spiral, core_of, require_spiral, rigid_of
+from ..spirals.spiral import Spiral, core_of, require_spiral
 from .invariant_sets import InvariantSet, find_invariant_sets
 from .motion import Drift, Motion, Trajectory
 
@@ -46,12 +46,11 @@ class ResponseFunctions:
 
     def response_function(self, n: int) -> Complexes:
         """W_n for n = 0 or ±1, laid out as `spiral.state` is. ⟨W_j, V_k⟩ = δ_jk."""
-        modes = rigid_of(self.spiral).solved.modes
-        return _mode(n, modes.w0, modes.w1)
+        return _mode(n, *self._core.modes(adjoint=True))
 
     def goldstone_mode(self, n: int) -> Complexes:
         """V_n for n = 0 (rotation) or ±1 (translation), laid out as `spiral.state` is."""
-        return _mode(n, *rigid_of(self.spiral).solved.rigid.goldstone_modes())
+        return _mode(n, *self._core.modes(adjoint=False))
 
     def drift(
         self,

@@ -24,7 +24,7 @@ _MOST_TERMS = 24  # A smooth h needs fewer, and one whose edges move would need 
 _EXACT = 1e-6  # A separation that misses by less is not tried again.
 _LARGEST_MISS = 1e-3
 _HARMONICS = np.arange(-31, 32)
-_TIMES = 64, 1024  # in a turn, for smooth signals and for pulses
+_FEW = 2048  # Points that are enough to separate u from t, since neither has fine detail in space.
 
 
 class _Cross:
@@ -65,6 +65,14 @@ class _Cross:
             sum(a * self._column(p, points) for a, p in zip(factors, self.points.T, strict=True))
         )
 
+    def missed(self, points: Floats, weights: Floats) -> float:
+        """The share of f that the terms miss. Terms that cancel would magnify the quadrature's error."""
+        values, columns = self._f(points), np.array([self._column(p, points) for p in self.points.T])
+        rights = np.array([self.right(j, points) for j in range(len(columns))])
+        terms = np.tensordot(np.linalg.inv(self._matrix), columns, (0, 0)) * rights[:, np.newaxis]
+        missed = np.abs(values - terms.sum(axis=0)) + _EXACT / 30 * np.abs(terms).sum(axis=0)
+        return float(np.sum(missed * weights) / max(np.sum(np.abs(values) * weights), 1e-300))
+
 
 class FreeForces:
     """It checks its separation wherever and whenever the spiral goes, and makes another if need be."""
@@ -87,15 +95,16 @@ class FreeForces:
         self._check(np.ravel(x + 1j * y), t)
         sums, self._time = np.zeros((2, *x.shape), dtype=np.complex128), t
         for j, coefficients in enumerate(self._coefficients(t)):
-            needed = {
-                (m, _HARMONICS[i]) for m, i in np.argwhere(np.abs(coefficients) > 1e-9 * self._sizes[j])
-            }
-            if not needed <= self._needed[j]:
-                self._needed[j] |= needed
+            is_felt = np.abs(coefficients) > 1e-9 * np.abs(coefficients).max(initial=0)
+            if (is_felt & ~self._needed[j]).any():
+                self._needed[j] |= is_felt
                 self._integrate(j)
             if j in self._integrals:
                 kept, quadrature = self._integrals[j]
-                for (m, n, k), integral in zip(kept, quadrature(x, y), strict=True):
+                integrals, seen = quadrature(x, y), complex(*self._in_space.points[-3:-1, j])
+                if not np.any(integrals) and np.abs(x + 1j * y - seen).min() < 3 * self._core.width:
+                    self._warn(f"h has detail too fine to resolve, under {self._core.spacing / 4:.1g}.")
+                for (m, n, k), integral in zip(kept, integrals, strict=True):
                     sums[n] += coefficients[m, k - _HARMONICS[0]] * np.exp(1j * k * phase) * integral
         return sums
 
@@ -141,26 +150,16 @@ class FreeForces:
                 weights[:, : found.shape[1]] = weights.max(axis=1, keepdims=True)
                 self._separate(points, weights)
                 found, self._miss = self._in_space.points, self._missed(*self._draw(places, t, 128))
+                if len(found.T) == _MOST_TERMS:
+                    break
         if self._miss > _LARGEST_MISS:
-            self._warn(
-                "h has edges or fine detail whose place depends on u or t, and they could not be resolved: "
-                "over 0.1% of it is left out of the force. Smooth it."
-            )
-        if is_first and not self._in_time:
-            points = self._draw(
-                places + 2 * self._core.radius * self._random.normal(size=len(places)), t, 64
-            )[0]
-            points[-3:-1] += self._core.radius * self._random.uniform(-8, 8, points[-3:-1].shape)
+            self._warn("h has edges that move with u or t, and over 0.1% of it is not resolved. Smooth it.")
+        if is_first and not self._in_time and self._term.amplitude:  # It may act further off, or later.
+            around = self._core.radius * self._random.uniform(-8, 8, (2, 1000))
+            points = self._draw(places[0] + around[0] + 1j * around[1], t, 64)[0]
             points[-1] += self._period * 10 ** (np.arange(points.shape[1]) % 64 / 16)
-            term = self._term
-            if (
-                term.amplitude
-                and not self._values(points).any()
-                and not is_plainly_zero(term.h, len(self._units), 3)
-            ):
-                self._warn(
-                    "h is zero at every point and time tried. Fine detail and short pulses can be missed."
-                )
+            if not (self._values(points).any() or is_plainly_zero(self._term.h, len(self._units), 3)):
+                self._warn("h is zero at every point and time tried. Fine detail and pulses can be missed.")
 
     def _check_arrays(self, points: Floats) -> None:
         """h must act point by point. If it takes an array of times too, that saves many calls."""
@@ -175,27 +174,18 @@ class FreeForces:
 
     def _separate(self, points: Floats, weights: Floats) -> None:
         self._in_space = space = _Cross(self._values, slice(-3, -1), points, weights)
-        few = np.hstack([space.points, points[:, : 1 << 13]])
-        self._in_time = [
-            _Cross(partial(space.left, j), slice(-1, None), few, self._units)
-            for j in range(len(space.pivots))
-        ]
-        self._needed: list[set[tuple[int, int]]] = [set() for _ in self._in_time]
+        few = np.hstack([space.points, points[:, :_FEW]])
+        parts = [partial(space.left, j) for j in range(len(space.pivots))]
+        self._in_time = [_Cross(part, slice(-1, None), few, self._units) for part in parts]
+        self._needed = [np.zeros((len(cross.pivots), len(_HARMONICS)), bool) for cross in self._in_time]
         self._integrals: dict[int, tuple[list[tuple[int, int, int]], Quadrature]] = {}
         self._has_pulses = True  # Until the first look says otherwise.
 
     def _missed(self, points: Floats, weights: Floats) -> float:
-        """The share of h that the terms miss. Terms that cancel would magnify the quadrature's error."""
-        rest = self._values(points)
-        size, gross = np.abs(rest * weights).sum(), 0.0
-        for j, cross in enumerate(self._in_time):
-            pattern = self._in_space.right(j, points)
-            for m in range(len(cross.pivots)):
-                term = cross.left(m, points) * cross.right(m, points) * pattern
-                rest, gross = rest - term, gross + np.abs(term * weights).sum()
-        return (
-            float((np.abs(rest * weights).sum() + _EXACT / 30 * gross) / size) if size else float(gross > 0)
-        )
+        if not self._in_time:
+            return float(self._values(points).any())
+        in_time = (cross.missed(points[:, :_FEW], self._units) for cross in self._in_time)
+        return max(self._in_space.missed(points, weights), *in_time)
 
     def _pattern(self, j: int, x: Floats, y: Floats) -> Floats:
         species, pivot = self._in_space.pivots[j]
@@ -211,9 +201,9 @@ class FreeForces:
 
         The window of four turns has the response 1 − (1 − sinc²)², which is flat near each multiple of ω.
         """
-        found, self._sizes, has_pulses = [], [], False
+        found, has_pulses = [], False
         for j in range(len(self._in_time)):
-            for count in _TIMES[self._has_pulses :]:
+            for count in (64, 8192 if self._takes_times else 2048)[self._has_pulses :]:  # times in a turn
                 turns = (np.arange(4 * count) + 0.5) / count - 2
                 signals = self._signals(j, t + self._period * turns)
                 inner, outer = np.maximum(1 - np.abs(turns), 0), 2 - np.abs(turns)
@@ -222,17 +212,14 @@ class FreeForces:
                 size = np.abs(spectrum).max(initial=1e-300)
                 if is_smooth := np.abs(spectrum[:, 24 : 1 - 24]).max(initial=0) <= 1e-4 * size:
                     break
-            if np.abs(spectrum[:, count // 2 - 8 : count // 2 + 9]).max(initial=0) > 0.03 * size:
-                self._warn(
-                    "h has pulses too short for the force integral to sample. Make them longer and lower."
-                )
+            if not is_smooth and np.abs(spectrum[:, count // 4 : count // 2]).max() > 0.01 * size:
+                self._warn("h has pulses too short to sample. Make them longer and lower.")
             has_pulses |= not is_smooth
             before, now, after = (signals[:, k * count : (k + 2) * count] for k in range(3))
             scale = self._pattern(j, *self._in_space.points[-3:-1, [j]])[0] ** 2 / count
             self._lagged += scale * np.array([np.sum((before + after) * now) / 2, np.sum(now**2)])
             start = self._core.omega * t + np.pi / count
             found.append(spectrum[:, _HARMONICS] * np.exp(-1j * _HARMONICS * start))
-            self._sizes.append(size)
         self._has_pulses = has_pulses
         return found
 
@@ -247,11 +234,11 @@ class FreeForces:
     def _integrate(self, j: int) -> None:
         kept, profiles = [], []
         for m in range(len(self._in_time[j].pivots)):
-            for n, k, profile in self._profiles(j, m, [int(k) for row, k in self._needed[j] if row == m]):
+            for n, k, profile in self._profiles(j, m, _HARMONICS[self._needed[j][m]].tolist()):
                 kept.append((m, n, k))
                 profiles.append(profile)
         if kept:
-            pattern = Function(partial(self._pattern, j))
+            pattern = Function(partial(self._pattern, j), takes_arrays=True)
             self._integrals[j] = kept, Quadrature(pattern, profiles, self._core.spacing)
 
     def _warn(self, message: str) -> None:

@@ -17,8 +17,7 @@ from ..formulas.graph import Node, ordered, variable
 from ..kernels.compiler import choose_kernel
 from ..models.model import Model
 from ..perturbations.base import Perturbation
-from .medium import Medium
-from .recorder import Recorder
+from .medium import Medium, Recorder
 from .rule import STEP, make_rule
 from .stability import default_step, diffusion_limit, thinned
 

@@ -6,16 +6,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from .._arrays import Floats, LockedArrays, Point
+from .._arrays import Floats, OnNodes, Point
 from ..models.model import Model
 from ..tracks.centres import Centres, period_centres
 from ..tracks.tips import Tips
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(LockedArrays):
+class Run(OnNodes):
     """What `simulate` returns.
 
     Attributes:
@@ -43,16 +41,6 @@ class Run(LockedArrays):
     def centres(self) -> Centres:
         """The tip's position averaged over each full turn."""
         return period_centres(self.tips)
-
-    @property
-    def x(self) -> Floats:
-        """The coordinate of each column of the state."""
-        return self.origin[0] + self.dx * np.arange(self.state.shape[2], dtype=np.float64)
-
-    @property
-    def y(self) -> Floats:
-        """The coordinate of each row of the state."""
-        return self.origin[1] + self.dx * np.arange(self.state.shape[1], dtype=np.float64)
 
     def __repr__(self) -> str:
         _, ny, nx = self.state.shape

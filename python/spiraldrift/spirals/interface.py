@@ -87,6 +87,9 @@ class Core(Protocol):
     def profiles(self, density: Density, harmonics: Iterable[int]) -> list[tuple[int, int, Profile]]:
         """(n, k, g): under a signal e^(ikφ), the mean force F_n gains the integral of a pattern against g."""
 
+    def modes(self, adjoint: bool) -> tuple[Floats, Complexes]:
+        """Those of rotation and of translation at t = 0: W₀ and W₁, or else V₀ and V₁."""
+
     def front_angle(self, species: int, level: float, rho: Floats) -> Floats:
         """The φ at which a species rises through a level, at these distances along +x."""
 
@@ -97,8 +100,6 @@ class Core(Protocol):
 class Wave(Protocol):
     """A clockwise spiral at the origin. Places are complex."""
 
-    @property
-    def model(self) -> Model: ...
     @property
     def isolines(self) -> Isolines: ...
     @property

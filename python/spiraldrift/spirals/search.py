@@ -55,7 +55,7 @@ def find_spiral(
         _require_affordable(model, grid, memory)
     with serial_blas():
         near = rigid_of(guess) if isinstance(guess, Spiral) else None
-        if near and near.model == model and near.error <= aim:
+        if near and guess.model == model and near.error <= aim:
             solved, error, leading = near.solved, near.error, near.leading
         else:
             first = first_solution(model, near.solved if near else guess, memory)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Complexes, Floats
-from .._checks import finite_array, positive
+from .._arrays import Complexes, Floats, Point
+from .._checks import box_limits, positive
 from ..errors import InputError, warn
 from ..perturbations.terms import recording_points
 from ..response.motion import Motion
@@ -87,22 +87,22 @@ class Box:
 
     @classmethod
     def given(cls, limits: Any, spiral: Spiral, start: complex, dx: float) -> Box:
-        values = finite_array("box", limits)
-        if values.shape != (4,) or values[0] >= values[1] or values[2] >= values[3]:
-            raise InputError(f"box must be (x_min, x_max, y_min, y_max), but it is {limits!r:.60}.")
-        box = cls.between(
-            complex(values[0], values[2]), complex(values[1], values[3]), dx, len(spiral.model.species)
-        )
+        left, right, bottom, top = values = box_limits(limits)
+        box = cls.between(complex(left, bottom), complex(right, top), dx, len(spiral.model.species))
         if box.clearance(np.array([start])) < spiral.tip_radius + 3 * dx:
             raise InputError(
                 f"The spiral's core at ({start.real:g}, {start.imag:g}) is not inside the box "
-                f"{tuple(values.tolist())}. Move the start, or leave the box out."
+                f"{values}. Move the start, or leave the box out."
             )
         return box
 
     def clearance(self, places: Complexes) -> float:
         x, y = places.real, places.imag
         return float(np.min([x - self.x[0], self.x[-1] - x, y - self.y[0], self.y[-1] - y]))
+
+    @property
+    def origin(self) -> Point:
+        return float(self.x[0]), float(self.y[0])
 
     def filled(self, spiral: Spiral, centre: complex, phase: float) -> Floats:
         return spiral.sample(self.x - centre.real, self.y - centre.imag, phase)

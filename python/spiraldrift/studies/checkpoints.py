@@ -39,11 +39,8 @@ def advance_with_checkpoints(
     end = engine.step + steps
     tracked.advance(0)  # A start with no tip is nothing to resume from.
     first, horizon = tracked.run(), float(engine.time_of(end))
-    tracked.notes["signature"] = {
-        "horizon": horizon,
-        "sums": _signature(perturbation, first, horizon),
-        "version": 2,
-    }
+    sums = _signature(perturbation, first, horizon)
+    tracked.notes["signature"] = {"horizon": horizon, "sums": sums, "version": 2}
     del first
     save(tracked.run(), path)  # A path that cannot be written shows now, not after the work.
     saved_at = time.monotonic()

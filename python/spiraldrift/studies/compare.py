@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -82,17 +83,12 @@ def compare(
         threads: As for `Simulation`.
         precision: As for `Simulation`.
     """
-    dx, place, phase = (
-        chosen_dx(require_spiral(spiral), dx),
-        complex(*point("start", start)),
-        finite("phase", phase),
-    )
+    dx = chosen_dx(require_spiral(spiral), dx)
+    place, phase = complex(*point("start", start)), finite("phase", phase)
     if positive("turns", turns) < 3:
         raise InputError(f"turns is {turns:g}, but a fit needs at least 3.")
-    options: dict[str, Any] = {
-        "threads": None if threads is None else whole("threads", threads, 1),
-        "single": is_single(precision),
-    }
+    threads, single = None if threads is None else whole("threads", threads, 1), is_single(precision)
+    stepper = partial(Engine, spiral.model, threads=threads, single=single)
     with serial_blas():
         motion = Motion(core_of(spiral), perturbation)
         predicted, phase_rate = motion.rates(place, phase)
@@ -100,22 +96,12 @@ def compare(
         plan = _Plan(spiral, motion, place, phase, turns * spiral.period / 2)
         box = Box.round_path(spiral, motion, plan.places, dx, 0.0)
         if depends_on_phase(motion, place, phase) or depends_on_place(motion, place, phase):
-            engine, centre = _synchronised(plan, box, dx, options)
+            engine, centre = _synchronised(plan, box, dx, stepper)
         else:
             centre, first_phase = plan.at(plan.release)
             state = box.filled(spiral, centre, first_phase - spiral.omega * plan.release)
-            origin = (float(box.x[0]), float(box.y[0]))
-            engine = Engine(
-                spiral.model,
-                state,
-                dx,
-                None,
-                motion.perturbation,
-                origin=origin,
-                start_time=plan.release,
-                **options,
-            )
-        if options["single"]:
+            engine = stepper(state, dx, None, motion.perturbation, origin=box.origin, start_time=plan.release)
+        if single:
             check_single_precision(spiral, complex(predicted), engine.dt)
         run = _run_until(Tracked(spiral, engine, described(motion.perturbation), centre), plan.half_window)
         fit = local_motion(run.tips.between(-plan.half_window), 0.0, plan.degree)
@@ -176,18 +162,9 @@ def _run_until(tracked: Tracked, time: float) -> Run:
     return tracked.finished()
 
 
-def _synchronised(plan: _Plan, box: Box, dx: float, options: dict[str, Any]) -> tuple[Engine, complex]:
+def _synchronised(plan: _Plan, box: Box, dx: float, stepper: Callable[..., Engine]) -> tuple[Engine, complex]:
     spiral, (centre, _) = plan.spiral, plan.at(plan.release)
-    origin = complex(box.x[0], box.y[0])
-    free = Engine(
-        spiral.model,
-        box.filled(spiral, centre, 0.0),
-        dx,
-        None,
-        Sum(()),
-        origin=(origin.real, origin.imag),
-        **options,
-    )
+    free = stepper(box.filled(spiral, centre, 0.0), dx, None, Sum(()), origin=box.origin)
     run = _run_until(Tracked(spiral, free, "", centre), plan.settling + _CALIBRATION_TURNS * spiral.period)
     middle = (plan.settling + run.t) / 2
     fit = local_motion(run.tips.between(plan.settling), middle, 1)
@@ -197,19 +174,13 @@ def _synchronised(plan: _Plan, box: Box, dx: float, options: dict[str, Any]) -> 
         lag = turned - (spiral.omega * release - plan.at(release)[1])
         release += math.remainder(lag, 2 * math.pi) / spiral.omega
     centre = plan.at(release)[0]
-    origin += centre - fit.centre
-    engine = Engine(
-        spiral.model,
-        run.state,
-        dx,
-        run.dt,
-        plan.motion.perturbation,
-        origin=(origin.real, origin.imag),
-        start_time=release,
-        clock_rate=fit.omega / spiral.omega,
-        **options,
-    )
-    return engine, centre
+    origin = complex(*box.origin) + (centre - fit.centre)
+    clock = {
+        "origin": (origin.real, origin.imag),
+        "start_time": release,
+        "clock_rate": fit.omega / spiral.omega,
+    }
+    return stepper(run.state, dx, run.dt, plan.motion.perturbation, **clock), centre
 
 
 def _turn_of(spiral: Spiral, fit: LocalMotion) -> float:

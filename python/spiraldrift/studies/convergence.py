@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,7 +13,7 @@ from .._arrays import Point
 from .._checks import finite, finite_array, point
 from .._progress import progress
 from .._threads import serial_blas
-from ..errors import InputError, SpiralDriftWarning, warn
+from ..errors import InputError, listening, warn
 from ..perturbations.base import Perturbation
 from ..response.motion import Motion
 from ..spirals.newton.grid import PolarGrid
@@ -110,8 +109,7 @@ def radial_step(spiral: Spiral, drho: float) -> float:
 def second_order(spiral: Spiral, drho: float) -> Spiral:
     radius = spiral.grid.radius
     grid = PolarGrid(radius, round(radius / radial_step(spiral, drho)), 1, spiral.grid.angles)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "On PolarGrid", SpiralDriftWarning)  # That error is the subject.
+    with listening(lambda _: None):  # The grid's error is the subject, and the spiral has told all else.
         return find_spiral(spiral.model, min(core_of(spiral).error, 0.5), guess=spiral, grid=grid)
 
 

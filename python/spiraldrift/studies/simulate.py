@@ -66,40 +66,25 @@ def simulate(
             far as their attribute `run`.
     """
     duration = 12 * require_spiral(spiral).period if duration is None else positive("duration", duration)
-    dx, place, phase = (
-        chosen_dx(require_spiral(spiral), dx),
-        complex(*point("start", start)),
-        finite("phase", phase),
-    )
+    dx = chosen_dx(require_spiral(spiral), dx)
+    place, phase = complex(*point("start", start)), finite("phase", phase)
     dt, pause = None if dt is None else positive("dt", dt), positive("checkpoint_seconds", checkpoint_seconds)
     threads, single = None if threads is None else whole("threads", threads, 1), is_single(precision)
     path = None if checkpoint is None else checked_path("checkpoint", checkpoint)
     with serial_blas():
         motion = Motion(core_of(spiral), perturbation)
-        velocity, phase_rate = motion.rates(place, phase)
+        text, (velocity, phase_rate) = described(motion.perturbation), motion.rates(place, phase)
         # Functions cannot be compared, so a perturbation is known by its text and its predicted drift.
         problem = {
-            "settings": [
-                described(motion.perturbation),
-                precision,
-                spiral.clockwise,
-                dx,
-                dt,
-                place.real,
-                place.imag,
-                phase,
-            ],
+            "settings": [text, precision, spiral.clockwise, dx, dt, place.real, place.imag, phase],
             "box": None if box is None else np.asarray(box, dtype=object).tolist(),
             "rates": [float(velocity.real), float(velocity.imag), float(phase_rate) * motion.core.width],
         }
         earlier = resumable(path, spiral.model, motion.perturbation, problem, duration) if path else None
         if earlier is None:
-            walls = (
-                _box_for(spiral, motion, place, phase, duration, dx)
-                if box is None
-                else Box.given(box, spiral, place, dx)
-            )
-            state, origin = walls.filled(spiral, place, phase), (float(walls.x[0]), float(walls.y[0]))
+            given = None if box is None else Box.given(box, spiral, place, dx)
+            walls = given or _box_for(spiral, motion, place, phase, duration, dx)
+            state, origin = walls.filled(spiral, place, phase), walls.origin
         else:
             state, origin, dt = earlier.state, earlier.origin, earlier.dt
         engine = Engine(
@@ -112,7 +97,7 @@ def simulate(
         if single:
             check_single_precision(spiral, complex(velocity), engine.dt)
     del state
-    tracked = Tracked(spiral, engine, described(motion.perturbation), place, earlier)
+    tracked = Tracked(spiral, engine, text, place, earlier)
     tracked.notes["problem"] = problem
     steps = max(1, round(duration / engine.dt)) - engine.step
     with progress("Simulating", steps, "step") as report:

@@ -69,25 +69,12 @@ class Tracked:
     def run(self) -> Run:
         engine, tracker = self.engine, self._tracker
         i, j, orientation = tracker.tips.T
-        t, x, y = (
-            engine.time_of(tracker.steps),
-            engine.origin[0] + engine.dx * i,
-            engine.origin[1] + engine.dx * j,
-        )
-        tips = Tips(*np.hstack([self._earlier, [t, x, y, orientation]]))
+        x, y = engine.origin[0] + engine.dx * i, engine.origin[1] + engine.dx * j
+        tips = Tips(*np.hstack([self._earlier, [engine.time_of(tracker.steps), x, y, orientation]]))
         resume = {"step": engine.step, "every": tracker.every, "tip": list(tracker.last), **self.notes}
         resume["memories"] = [list(sensor.memory) for sensor in engine.sensors]
-        return Run(
-            engine.model,
-            tips,
-            engine.state(),
-            engine.dx,
-            engine.origin,
-            engine.dt,
-            engine.time,
-            self.description,
-            resume,
-        )
+        grid = engine.dx, engine.origin, engine.dt
+        return Run(engine.model, tips, engine.state(), *grid, engine.time, self.description, resume)
 
     def finished(self) -> Run:
         """The run, with a warning if the walls may have moved the spiral."""
@@ -104,14 +91,7 @@ class Tracked:
         engine, (i, j, _) = self.engine, self._tracker.last
         x, y = engine.origin[0] + engine.dx * i, engine.origin[1] + engine.dx * j
         where = f"at t = {engine.time:.5g}, near ({x:.4g}, {y:.4g})"
+        cause = f"The tip was lost {where}: the spiral died or broke up. Use a smaller amplitude or dx."
         if self._outcome == _core.Outcome.tip_at_wall:
-            cause = (
-                f"The tip reached the wall {where}. Use a larger box, a shorter duration or a smaller "
-                "amplitude."
-            )
-        else:
-            cause = (
-                f"The tip was lost {where}: the spiral died or broke up. Use a smaller amplitude or a "
-                "smaller dx."
-            )
+            cause = f"The tip reached the wall {where}. Use a larger box, or a smaller duration or amplitude."
         return f"{cause} The tips so far are in this error's run.tips."

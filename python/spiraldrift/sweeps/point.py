@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import numbers
 import pickle
-import threading
-import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._threads import serial_blas, thread_limit
-from ..errors import ConvergenceError, InputError, SpiralDriftError
+from ..errors import ConvergenceError, InputError, SpiralDriftError, listening, warn
 from ..files.sweep_table import Record
 from ..models.model import Model
 from ..response.functions import ResponseFunctions
@@ -23,55 +20,18 @@ from ..spirals.newton.eigenvalues import least_stable
 from ..spirals.search import find_spiral
 from ..spirals.spiral import Spiral, rigid_of
 
-_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
-
-
-class _ProcessSettings:
-    """Warning filters and BLAS threads belong to the process, so its threads set and restore them jointly."""
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._undo = threading.Lock(), 0, ExitStack()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._undo.enter_context(serial_blas())
-                self._undo.enter_context(warnings.catch_warnings())
-                for category in (UserWarning, RuntimeWarning):
-                    warnings.simplefilter("always", category)
-                show = warnings.showwarning
-
-                def listen(message: Warning | str, category: type[Warning], *more: Any, **named: Any) -> None:
-                    if (heard := _heard.get()) is None or not issubclass(
-                        category, UserWarning | RuntimeWarning
-                    ):
-                        show(message, category, *more, **named)
-                    else:
-                        heard.append(str(message))
-
-                warnings.showwarning = listen
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._undo.close()
-
-
-_process_settings = _ProcessSettings()
-
 
 @contextmanager
 def _as_worker() -> Iterator[list[str]]:
-    """Keeps to one thread, and yields the list that collects this thread's warnings."""
-    heard: list[str] = []
-    listening, alone = _heard.set(heard), thread_limit.set(1)
+    """Keeps to one thread, and yields the list that collects this thread's warnings, NumPy's included."""
+    alone, heard = thread_limit.set(1), list[str]()
+    faults = np.errstate(
+        all="call", under="ignore", call=lambda fault, _: warn(f"NumPy encountered: {fault}.")
+    )
     try:
-        with _process_settings:
+        with serial_blas(), listening(heard.append), faults:
             yield heard
     finally:
-        _heard.reset(listening)
         thread_limit.reset(alone)
 
 

@@ -98,16 +98,8 @@ class Schedule:
     def _submit(self, job: _Job) -> None:
         table, quantities = self._table, self._quantities if job.is_wanted else Quantities({})
         values = dict(zip(table.axes, job.point, strict=True))
-        task = partial(
-            compute_point,
-            table.model,
-            values,
-            table.tol,
-            table.memory,
-            quantities,
-            job.guess,
-            bool(job.followers),
-        )
+        budget, share = (table.tol, table.memory), bool(job.followers)
+        task = partial(compute_point, table.model, values, *budget, quantities, job.guess, share)
         try:
             future = self._workers.submit(task)
         except Exception as error:

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, LockedArrays, Point
+from .._arrays import Floats, OnNodes, Point
 from .._checks import finite_array, point, positive
 from ..errors import InputError
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Snapshot(LockedArrays):
+class Snapshot(OnNodes):
     """The fields of a medium at one time, with their place in the plane.
 
     Attributes:
@@ -35,16 +34,6 @@ class Snapshot(LockedArrays):
             )
         vars(self).update(state=fields.copy(), dx=positive("dx", dx), origin=point("origin", origin))
         self.__post_init__()
-
-    @property
-    def x(self) -> Floats:
-        """The x coordinate of each column."""
-        return self.origin[0] + self.dx * np.arange(self.state.shape[2], dtype=np.float64)
-
-    @property
-    def y(self) -> Floats:
-        """The y coordinate of each row."""
-        return self.origin[1] + self.dx * np.arange(self.state.shape[1], dtype=np.float64)
 
     def __repr__(self) -> str:
         species, ny, nx = self.state.shape

@@ -1,19 +1,24 @@
-"""A rigid spiral, as the other packages see it."""
+"""A rigid spiral and its response functions, as the other packages see them."""
 
 from __future__ import annotations
 
+import itertools
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..._arrays import AnyArray, Complexes, Floats
-from ...models.model import Model
-from ..interface import Isolines
-from .core import PolarCore
+from ...errors import InputError
+from ..interface import Density, Isolines, Profile
 from .grid import resampled
 from .refinement import Forecast
 from .solved import Solved
+
+_FRONT_ANGLES = 2048
+_FRONT_RINGS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +28,6 @@ class RigidWave:
     solved: Solved
     error: float
     leading: complex | None  # The least stable eigenvalue near iω, from a quick search.
-
-    @property
-    def model(self) -> Model:
-        return self.solved.rigid.model
 
     @property
     def isolines(self) -> Isolines:
@@ -45,8 +46,80 @@ class RigidWave:
         return self.solved.rigid.sampled(places, self.solved.train.wavenumber)
 
     def core(self, sense: int) -> PolarCore:
-        return PolarCore(self.solved, self.error, self.leading, sense)
+        return PolarCore(self, sense)
 
     def rings(self, field: AnyArray, rho: Floats, angles: int) -> AnyArray:
         """A field of the spiral's grid at other radii and angles."""
         return resampled(self.solved.rigid.grid._at_radii(field, rho), angles)
+
+
+class PolarCore:
+    """Implements `interface.Core`, and is its own only `Frame`, in which θ = sense·ϑ + φ."""
+
+    def __init__(self, wave: RigidWave, sense: int) -> None:
+        solved = self._solved = wave.solved
+        rigid, grid, cycle = solved.rigid, solved.rigid.grid, solved.train.cycle
+        self.error, self.leading, self.sense = float(wave.error), wave.leading, sense
+        self.model, self.omega, self.state = rigid.model, float(rigid.omega), rigid.state
+        self.states = rigid.state.reshape(len(cycle), -1)
+        self.weights: Complexes = np.array([solved.modes.w0, solved.modes.w1.conj()])
+        self.tension = solved.tension if sense > 0 else solved.tension.conjugate()
+        self.radius, self.width, self.tip_radius = grid.radius, solved.width, solved.tip_radius
+        self.spacing = max(min(0.6 * grid._width / grid.degree, self.width / 30), grid.radius / 400)
+        self.wavelength = 2 * math.pi / max(abs(solved.train.wavenumber), 1e-300)
+        names, (first, first_level, second, second_level) = self.model.species, solved.isolines
+        tip = {names[first]: first_level, names[second]: second_level}
+        middles = dict(zip(names, ((cycle.max(axis=1) + cycle.min(axis=1)) / 2).tolist(), strict=True))
+        self.levels: Mapping[str, float] = tip | middles | tip
+        self._fronts: dict[tuple[int, float], tuple[Floats, Floats]] = {}
+
+    def gradient(self, field: AnyArray) -> tuple[AnyArray, AnyArray]:
+        return self._solved.rigid.grid._gradient(field)
+
+    def laplacian(self, field: AnyArray) -> AnyArray:
+        return self._solved.rigid.grid._laplacian(field)
+
+    def profiles(self, density: Density, harmonics: Iterable[int]) -> list[tuple[int, int, Profile]]:
+        """F_n = ⟨e^(−inφ) W_n⁺h⟩, averaged over a turn.
+
+        Of the product of the density's term e^(imφ), the signal's e^(ikφ) and the pattern's e^(ilϑ), where
+        ϑ = θ − φ, the average keeps only l = m + k − n.
+        """
+        grid, found, densities = self._solved.rigid.grid, [], density(self).items()
+        for k, (m, values), n in itertools.product(harmonics, densities, (0, 1)):
+            if 2 * abs(order := m + k - n) < grid.angles:  # A higher order would pick up an alias.
+                rings = values[n] @ np.exp(1j * order * grid.theta) * (2 * np.pi / grid.angles)
+                coefficients = grid._coefficients(rings[:, np.newaxis])[..., 0]
+                found.append((n, k, Profile(grid.radius, coefficients, self.sense * order)))
+        return found
+
+    def modes(self, adjoint: bool) -> tuple[Floats, Complexes]:
+        solved = self._solved
+        return (solved.modes.w0, solved.modes.w1) if adjoint else solved.rigid.goldstone_modes()
+
+    def core_radius(self, species: int, level: float) -> float:
+        return float(self._front(species, level)[0][0])
+
+    def front_angle(self, species: int, level: float, rho: Floats) -> Floats:
+        winding = self._solved.rigid.winding(rho, self._solved.train.wavenumber)
+        return np.interp(rho, *self._front(species, level)) + winding
+
+    def _front(self, species: int, level: float) -> tuple[Floats, Floats]:
+        """The radii at which the species rises through the level once a turn, and the angle of each rise."""
+        if (species, level) not in self._fronts:
+            rigid = self._solved.rigid
+            rho = np.linspace(0, rigid.clean_radius, _FRONT_RINGS)
+            here = resampled(rigid.grid._at_radii(rigid.state[species], rho), _FRONT_ANGLES) - level
+            ahead = np.roll(here, -1, axis=1)
+            rises = (here < 0) & (ahead >= 0)
+            first = int(np.flatnonzero(rises.sum(axis=1) != 1).max(initial=-1)) + 1
+            if first > _FRONT_RINGS - 2:
+                raise InputError(
+                    f"{self.model.species[species]} does not rise through {level:g} just once in each wave. "
+                    f"Choose a level well between {here[-1].min() + level:.4g} and "
+                    f"{here[-1].max() + level:.4g}."
+                )
+            below, above = here[first:][rises[first:]], ahead[first:][rises[first:]]
+            index = np.argmax(rises[first:], axis=1) + below / (below - above)
+            self._fronts[species, level] = rho[first:], np.unwrap(2 * np.pi * index / _FRONT_ANGLES)
+        return self._fronts[species, level]
