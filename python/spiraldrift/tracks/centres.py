@@ -9,8 +9,9 @@ import numpy as np
 from .._arrays import Floats, LockedArrays
 from ..errors import FitError
 from .loops import separate
-from .rotation import TURN, pieces, positions, turning_rate, unwrap
+from .rotation import TURN, pieces, positions, unwrap
 from .tips import Tips, longest_track
+from .turning import turning
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,11 +42,14 @@ class Centres(LockedArrays):
 def period_centres(tips: Tips) -> Centres:
     """The centres of the longest track. Turns with a gap of over a third of a turn are left out."""
     track = longest_track(tips, quiet=True)
-    rate = turning_rate(track)
+    found = turning(track)
+    rate = 0.0 if found.doubt else found.rate
     times, centres = [np.empty(0)], [np.empty(0, dtype=np.complex128)]
     if rate:
         z = positions(track)
-        angle = _own_angle(track, rate) if track.orientation is None else unwrap(track.t, track.orientation)
+        angle = (
+            _own_angle(track, rate) if track.orientation is None else unwrap(track.t, track.orientation, rate)
+        )
         for rows in pieces(track.t, 0.35 * TURN / abs(rate)):
             t, offset = track.t[rows] - track.t[rows.start], z[rows] - z[rows.start]
             turned = np.maximum.accumulate(np.sign(rate) * (angle[rows] - angle[rows.start])) / TURN
@@ -70,7 +74,7 @@ def _own_angle(track: Tips, rate: float) -> Floats:
     except FitError:
         # Too short to fit, so follow the heading, which belongs to the middle of each step.
         middles = (t[1:] + t[:-1]) / 2
-        heading = unwrap(middles, np.angle(np.diff(z)))
+        heading = unwrap(middles, np.angle(np.diff(z)), rate)
         rates = np.full(len(t), (heading[-1] - heading[0]) / (middles[-1] - middles[0]))
     else:
         rates = np.interp(t, t[loops.rows], loops.rate)

@@ -14,6 +14,7 @@ from .rotation import TURN
 # Deviations that count, as fractions of the tip radius.
 _MEANDER, _PETALS, _NEGLIGIBLE = 0.05, 0.1, 0.01
 _BENT = 0.03  # As a fraction of the path's size. An arc of about 60° is this far from a line.
+_ROWS_A_MEAN = 4  # A sparse track is averaged over several turns, or its noise would pass for a bend.
 _FAST_ORBIT = 0.15  # Laps a rotation, past which an orbit is the second frequency of a meander.
 
 
@@ -64,7 +65,8 @@ def _coherent_size(residual: Complexes, weights: Floats) -> float:
 
 def _slow_size(turns: Floats, residual: Complexes, weights: Floats) -> float:
     """The rms of the means over each turn, less what the scatter within the turns would give."""
-    index = np.unique(np.floor(turns - turns[0]), return_inverse=True)[1]
+    length = max(math.ceil(_ROWS_A_MEAN * (turns[-1] - turns[0]) / len(turns)), 1)
+    index = np.unique((turns - turns[0]) // length, return_inverse=True)[1]
     totals = np.bincount(index, weights)
     means: AnyArray = np.bincount(index, weights * residual.real) + 1j * np.bincount(
         index, weights * residual.imag

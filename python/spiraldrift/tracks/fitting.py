@@ -12,15 +12,19 @@ from numpy.polynomial import polynomial
 from .._arrays import Complexes, Floats, Point
 from .._checks import finite, whole
 from ..errors import FitError, InputError, warn
+from .defects import pixel_size, without_strays
 from .diagnosis import misfit, settled_time
+from .lines import sampling_interval
 from .loops import FEWEST_PER_TURN, FEWEST_ROWS, FEWEST_TURNS, Loops, fit_window, separate
 from .paths import Path, PathFit, fit_circle, fit_path, velocity_error
 from .regression import rms, scaled_time, taper
-from .rotation import TURN, positions, turning_rate, unwrap
+from .rotation import TURN, positions, unwrap
 from .tips import Tips, longest_track, time_shares
 from .transient import with_transient
+from .turning import Turning, turning
 
 _TRANSIENT_TURNS = 4.0
+_ROUGH = 0.007  # A relative error of omega past which 2% is no longer rare.
 _PASSES = 2  # A transient disturbs the loops, so the two are fitted in turn.
 
 
@@ -118,7 +122,8 @@ def fit_drift(
         raise FitError(
             f"No tip lies between start and stop. The tips run from t = {tips.t[0]:g} to {tips.t[-1]:g}."
         )
-    rate = _checked_rate(track)
+    track, found = _with_best_phase(without_strays(track))
+    rate = _checked_rate(track, found)
     period = TURN / abs(rate)
     if start is None:
         turns = (track.t[-1] - track.t[0]) / period
@@ -134,6 +139,13 @@ def fit_drift(
         fit, reason, settled = _fit(track, rate, path)
     if reason:
         warn(reason)
+    # The standard error of a slope under Hann weights.
+    error = 6 * found.scatter / math.sqrt(len(track)) / (fit.omega * (fit.stop - fit.start))
+    if error > _ROUGH and not reason:
+        warn(
+            f"omega is uncertain by about {error:.0%}, since {len(track)} tips scatter by {found.scatter:.2g} "
+            "radians in phase. Record a longer track, or more tips a rotation."
+        )
     return fit
 
 
@@ -143,11 +155,11 @@ def local_motion(tips: Tips, time: float, degree: int) -> LocalMotion:
     if degree > 5:
         raise InputError(f"degree must be at most 5, but it is {degree}.")
     track = longest_track(tips)
-    rate = _checked_rate(track)
+    rate = _checked_rate(track, turning(track))
     t, z = track.t, positions(track)
     origin, s, half = z[len(z) // 2], scaled_time(t), (t[-1] - t[0]) / 2
     z, weights = z - origin, taper(s) * time_shares(t)
-    angle = None if track.orientation is None else unwrap(t, track.orientation)
+    angle = None if track.orientation is None else unwrap(t, track.orientation, rate)
     transient = np.zeros_like(z)
     for _ in range(_PASSES):
         window = fit_window(t, z - transient, angle, rate, degree)
@@ -176,28 +188,64 @@ def local_motion(tips: Tips, time: float, degree: int) -> LocalMotion:
     )
 
 
-def _checked_rate(track: Tips) -> float:
+def _with_best_phase(track: Tips) -> tuple[Tips, Turning]:
+    """The track, without its orientation if that is wrong or far noisier than the positions."""
+    found = turning(track)
+    if track.orientation is None:
+        return track, found
+    bare = Tips(track.t, track.x, track.y)
+    own = turning(bare)
+    if own.doubt or abs(own.rate) * (track.t[-1] - track.t[0]) < FEWEST_TURNS * TURN:
+        return track, found
+    ratio = found.rate / own.rate
+    if (found.doubt or abs(ratio - 1) < 0.1) and found.scatter > max(0.15, 1.5 * own.scatter):
+        return bare, own
+    # The usual slips: y that points down, an axis known to half a turn, a column of something else.
+    slip = min(abs(ratio - wrong) for wrong in (-2, -1, 0, 2)) < 0.02
+    seen = any(abs(other - found.rate) < 0.05 * abs(own.rate) for other in own.others)
+    z, steps = positions(track), np.diff(track.t)
+    loops = (
+        np.median(np.abs(np.diff(z) / steps - (z[-1] - z[0]) / steps.sum())) > abs(z[-1] - z[0]) / steps.sum()
+    )
+    if slip and loops and (not seen or not found.rate):
+        warn(
+            f"The positions turn at {own.rate:.4g} radians a unit of time, but the orientation at "
+            f"{found.rate:.4g}, so it is left out. It must be in radians, anticlockwise from the x axis, and "
+            "cover the full circle."
+        )
+        return bare, own
+    return track, found
+
+
+def _checked_rate(track: Tips, found: Turning) -> float:
     if len(track) < FEWEST_ROWS:
         raise FitError(
             f"The track is too short to fit: it has {len(track)} tips, and a fit needs {FEWEST_ROWS} over "
             f"{FEWEST_TURNS:g} rotations. Record a longer track, or widen start and stop."
         )
-    rate = turning_rate(track)
-    span = track.t[-1] - track.t[0]
-    turns = abs(rate) * span / TURN
-    if turns < 0.97 * FEWEST_TURNS:
-        found = f"it makes about {turns:.1f} rotations" if turns else "it does not rotate"
+    rate, times = found.rate, f"from t = {track.t[0]:g} to {track.t[-1]:g}"
+    turns = abs(rate) * (track.t[-1] - track.t[0]) / TURN
+    centred = " If the tip sits on the rotation centre, give its orientation too." * (
+        track.orientation is None
+    )
+    if not turns:
         raise FitError(
-            f"The track is too short to fit: {found} from t = {track.t[0]:g} to {track.t[-1]:g}, and a fit "
-            f"needs {FEWEST_TURNS:g}. Record a longer track, or widen start and stop. If the tip sits on "
-            "the rotation centre, give its orientation too."
+            f"The track does not rotate {times}, or no rotation stands out from the scatter of its "
+            f"{len(track)} tips. Record a longer track, or more tips a rotation.{centred}"
         )
-    per_turn = TURN / abs(rate) / np.median(np.diff(track.t))
+    if turns < 0.97 * FEWEST_TURNS:
+        raise FitError(
+            f"The track is too short to fit: it makes about {turns:.1f} rotations {times}, and a fit needs "
+            f"{FEWEST_TURNS:g}. Record a longer track, or widen start and stop.{centred}"
+        )
+    per_turn = TURN / abs(rate) / sampling_interval(track.t)
     if per_turn < 0.97 * FEWEST_PER_TURN:
         raise FitError(
             f"The track has about {per_turn:.1f} tips a rotation, and a fit needs {FEWEST_PER_TURN:g}. "
             "Record tips more often."
         )
+    if found.doubt:
+        raise FitError(found.doubt)
     return rate
 
 
@@ -213,7 +261,9 @@ def _fit_centre(t: Floats, z: Complexes, loops: Loops, path: str) -> tuple[Float
 def _fit(track: Tips, rate: float, path: str) -> tuple[DriftFit, str | None, float]:
     """The fit of a whole track, the reason to doubt it if any, and the time by which it has settled."""
     z = positions(track)
-    origin, rounding = z[len(z) // 2], 1e-13 * float(np.abs(z).max())
+    # Rounding to pixels moves a tip by 0.41 of one, in the root mean square.
+    coarseness = 0.41 * pixel_size(z)
+    origin, rounding = z[len(z) // 2], max(1e-13 * float(np.abs(z).max()), 1.2 * coarseness)
     z -= origin
     transient = np.zeros_like(z)
     for _ in range(_PASSES):
@@ -241,9 +291,14 @@ def _fit(track: Tips, rate: float, path: str) -> tuple[DriftFit, str | None, flo
         if abs(fit.path.turning) > 1e-9:
             hub = centre + 1j * velocity / fit.path.turning
             path_radius, path_centre = abs(velocity / fit.path.turning), (hub.real, hub.imag)
+    # Where one side of the loops is hidden, an error in them passes for motion of the centre.
+    lopsided = abs(np.average(loops.loops, weights=weights)) / (rms(loops.loops, weights) or 1)
+    error = velocity_error(s, fit, weights) / math.sqrt(max(1 - lopsided**2, 0.01))
+    if coarseness:
+        error = max(error, coarseness / math.sqrt(len(np.unique(z))))  # A pixel seen again adds nothing.
     result = DriftFit(
         velocity=velocity / half,
-        velocity_error=velocity_error(s, fit, weights) / half,
+        velocity_error=error / half,
         omega=abs(rate),
         clockwise=rate < 0,
         tip_radius=radius,

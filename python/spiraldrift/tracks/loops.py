@@ -14,8 +14,9 @@ from numpy.polynomial import polynomial
 
 from .._arrays import AnyArray, Complexes, Floats
 from ..errors import FitError
+from .lines import Signal
 from .regression import regress, regress_on, rms, scaled_time, taper
-from .rotation import TURN, pieces, spectrum, unwrap
+from .rotation import TURN, pieces, unwrap
 from .tips import time_shares
 
 FEWEST_TURNS = 2.0
@@ -23,6 +24,9 @@ FEWEST_PER_TURN = 3.0
 FEWEST_ROWS = 12
 _HARMONICS = 6
 _WINDOW, _HOP = 16.0, 12.0  # In turns.
+_GAP, _BRIDGED_GAP = 1.5, 6.0  # In turns. The longer is crossed only if the track would be lost otherwise.
+_SEARCH_ROWS = 400  # A window is thinned to this for its rough frequency.
+_CHANCE = 8.0  # Variances of the noise that a better fit must gain. With fewer, noise bends the loops.
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ def fit_window(
 
     phase = np.zeros(bend + 1)
     if angle is None:
-        phase[1] = half * _nearby_rate(t, z - regress_on(powers[:, : degree + 1], z, weights)[1], rate)
+        phase[1] = _nearby_rate(s, z, degree, half * rate)
     else:
         phase[:2] = regress_on(powers[:, :2], angle, weights)[0]
     highest = min(_resolved_harmonics(phase[1] * s, turns), max((spare - degree - bend) // 2, 1))
@@ -82,6 +86,7 @@ def fit_window(
         )
 
     first, rest = degree + 1, degree + bend + 2
+    steady = phase
     if angle is None:
         # Move the fundamental's own change of phase into θ, until none is left.
         for _ in range(12):
@@ -109,6 +114,21 @@ def fit_window(
         change = (amplitude / (amplitude[0] or 1)).imag
         if np.abs(change).max() <= 0.3:
             phase, amplitude = phase + change, amplitude - 1j * change * amplitude[0]
+    # Freedom that the rows do not call for only follows their noise, above all on a part of the circle.
+    independent = weights.sum() ** 2 / (weights @ weights)
+    noise = scatter**2 / max(independent - len(coefficients), 1e-3)
+    wave = np.exp(1j * (powers[:, : bend + 1] @ steady))
+    for shapes in (wave[:, None], np.column_stack([wave, wave.conj()])):
+        plain, plain_fitted = regress_on(np.hstack([powers[:, :first], shapes]), z, weights)
+        simple = Window(shapes @ plain[first:], steady, plain[first : first + 1], 0.0, wobble)
+        gain = rms(z - plain_fitted, weights) ** 2 - scatter**2
+        if gain < (_CHANCE + 1.5 * (len(coefficients) - len(plain))) * noise:
+            return simple
+    if (
+        rms(powers[:, : bend + 1] @ amplitude, weights)
+        > 2 * (np.abs(plain[first:]).sum() + scatter) + 2 * gain**0.5
+    ):
+        return simple  # Between bursts of rows, large terms cancel each other.
     loops: AnyArray = fitted - powers[:, :first] @ coefficients[:first]
     # Noise alone gives each harmonic a power of about 2·scatter²/rows.
     others = coefficients[rest + 1 : rest + 2 * highest - 1]
@@ -121,40 +141,49 @@ def separate(t: Floats, z: Complexes, orientation: Floats | None, rate: float) -
     period = TURN / abs(rate)
     total, loops = np.zeros(len(t)), np.zeros(len(t), dtype=np.complex128)
     rates, radii, overtones = np.zeros((3, len(t)))
-    for piece in pieces(t, 1.5 * period):
-        for rows in _windows(t, piece, period):
-            times = t[rows]
-            angle = None if orientation is None else unwrap(times, orientation[rows])
-            window = fit_window(times, z[rows], angle, rate)
-            s = scaled_time(times)
-            share = taper(s) ** 2
-            local = polynomial.polyval(s, polynomial.polyder(window.phase)) * 2 / (times[-1] - times[0])
-            total[rows] += share
-            loops[rows] += share * window.loops
-            rates[rows] += share * local
-            radii[rows] += share * np.abs(polynomial.polyval(s, window.fundamental))
-            overtones[rows] += share * window.overtones * (window.wobble > 0.1)
-            if 0.7 < local[len(s) // 2] / rate < 1.4 and 0.3 < abs(local[len(s) // 2]) * period / TURN < 3:
-                rate = float(local[len(s) // 2])
+    for rows in _windows(t, period):
+        times = t[rows]
+        angle = None if orientation is None else unwrap(times, orientation[rows], rate)
+        window = fit_window(times, z[rows], angle, rate)
+        s = scaled_time(times)
+        share = taper(s) ** 2
+        local = polynomial.polyval(s, polynomial.polyder(window.phase)) * 2 / (times[-1] - times[0])
+        total[rows] += share
+        loops[rows] += share * window.loops
+        rates[rows] += share * local
+        radii[rows] += share * np.abs(polynomial.polyval(s, window.fundamental))
+        overtones[rows] += share * window.overtones * (window.wobble > 0.1)
+        if 0.7 < local[len(s) // 2] / rate < 1.4 and 0.3 < abs(local[len(s) // 2]) * period / TURN < 3:
+            rate = float(local[len(s) // 2])
     used = np.flatnonzero(total)
     if len(used) < max(len(t) / 2, 1):
         raise FitError(
-            f"The track is too broken or too sparse to fit. It needs stretches of {FEWEST_TURNS:g} turns "
-            f"with {FEWEST_PER_TURN:g} tips a turn, {FEWEST_ROWS} tips in all and no gap longer than a turn, "
-            f"which takes {period:.4g}. Record tips more often, or choose a part with start and stop."
+            f"The track is too broken or too sparse to fit. It needs stretches of {FEWEST_TURNS:g} turns or "
+            f"more, with {FEWEST_ROWS} tips in {_WINDOW:g} turns and no gap of over {_BRIDGED_GAP:g}. A turn "
+            f"takes {period:.4g}. Record tips more often, or choose a part with start and stop."
         )
     total = total[used]
     return Loops(used, loops[used] / total, rates[used] / total, radii[used] / total, overtones[used] / total)
 
 
-def _windows(t: Floats, piece: slice, period: float) -> list[slice]:
+def _windows(t: Floats, period: float) -> list[slice]:
+    for gap, turns in ((_GAP, 6), (_BRIDGED_GAP, FEWEST_TURNS)):
+        windows = [rows for piece in pieces(t, gap * period) for rows in _overlapping(t, piece, period)]
+        covered = np.zeros(len(t), dtype=bool)
+        for rows in windows:
+            covered[rows] |= t[rows.stop - 1] - t[rows.start] >= turns * period
+        if covered.mean() > 0.8:
+            break
+    return windows
+
+
+def _overlapping(t: Floats, piece: slice, period: float) -> list[slice]:
     begin, span = t[piece.start], t[piece.stop - 1] - t[piece.start]
     length = min(_WINDOW * period, span)
     starts = begin + np.linspace(0, span - length, 1 + math.ceil((span - length) / (_HOP * period)))
     slack = 1e-6 * period
     ends = zip(np.searchsorted(t, starts - slack), np.searchsorted(t, starts + length + slack), strict=True)
-    needed = max(FEWEST_ROWS, 0.9 * FEWEST_PER_TURN * length / period)
-    return [slice(a, b) for a, b in ends if b - a >= needed and length >= 0.9 * FEWEST_TURNS * period]
+    return [slice(a, b) for a, b in ends if b - a >= FEWEST_ROWS and length >= 0.9 * FEWEST_TURNS * period]
 
 
 def _waves(phase: Floats, highest: int) -> Complexes:
@@ -162,10 +191,18 @@ def _waves(phase: Floats, highest: int) -> Complexes:
     return np.cumprod(np.broadcast_to(np.exp(1j * phase)[:, None], (len(phase), max(highest, 1))), axis=1)
 
 
-def _nearby_rate(t: Floats, z: Complexes, rate: float) -> float:
-    rates, heights = spectrum(t, z)
-    near = (rates / rate > 0.6) & (rates / rate < 1.6)
-    return float(rates[near][np.argmax(heights[near])]) if near.any() else rate
+def _nearby_rate(s: Floats, z: Complexes, degree: int, spin: float) -> float:
+    """The window's own dθ/ds. It is sought afresh only where the track's rough one does not fit."""
+    every = slice(None, None, 1 + len(s) // _SEARCH_ROWS)
+    signal = Signal(s[every], z[every], np.ones(len(s[every])), degree)
+    best = signal.refined(np.array([spin]))
+    if best.heights[0] ** 2 < 3 * best.power:
+        rates, _ = signal.peaks(signal.fit(np.empty(0)))
+        for rate in rates[(rates / spin > 0.7) & (rates / spin < 1.4)][:1]:
+            other = signal.refined(np.array([rate]))
+            if (best.power - other.power) * signal.rows > _CHANCE * other.power:
+                best = other
+    return float(best.rates[0])
 
 
 def _resolved_harmonics(phase: Floats, turns: float) -> int:
