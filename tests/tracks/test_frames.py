@@ -53,3 +53,60 @@ def test_levels_out_of_range_are_reported():
 def test_bad_input(change, message):
     with pytest.raises(InputError, match=message):
         tips_from_frames(**{"frames": MOVIE, "t": T, "dx": DX, "levels": (0.5, 0.25), **change})
+
+
+@pytest.mark.parametrize("fill", [np.nan, np.inf, "mask"])
+def test_a_masked_background(fill):
+    outside = np.broadcast_to(np.abs(Z - 1.2 - 0.4j) > 1.6, MOVIE.shape)
+    movie = (
+        np.ma.array(np.where(outside, 0, MOVIE), mask=outside)
+        if fill == "mask"
+        else np.where(outside, fill, MOVIE)
+    )
+    tips = tips_from_frames(movie, T, DX, (0.5, 0.25), origin=ORIGIN)
+    np.testing.assert_allclose(tips.x + 1j * tips.y, TIP, atol=1e-9)
+
+
+def test_a_mask_that_hides_most_of_each_turn():
+    fit = fit_drift(tips_from_frames(np.where(Z.imag < 0.7, np.nan, MOVIE), T, DX, (0.5, 0.25)))
+    assert (fit.velocity, fit.omega, fit.tip_radius) == pytest.approx((0.02 - 0.01j, 2, 0.6), rel=1e-5)
+    assert fit.clockwise
+
+
+def test_lost_frames_are_reported():
+    movie = MOVIE.copy()
+    movie[:3] = np.nan
+    with pytest.warns(SpiralDriftWarning, match="3 frames are wholly masked"):
+        assert tips_from_frames(movie, T, DX, (0.5, 0.25)).t.tolist() == T[3:].tolist()
+
+
+PHASE = np.angle(WAVE * np.exp(-1j * np.abs(WAVE)))
+
+
+@pytest.mark.parametrize("delay", [None, 3])
+@pytest.mark.parametrize(
+    "movie",
+    [
+        PHASE,
+        PHASE % (2 * np.pi),
+        np.degrees(PHASE),
+        np.where(abs(Z - 1) > 2.4, np.nan, PHASE).astype(np.float32),
+    ],
+    ids=["radians", "from zero", "degrees", "masked"],
+)
+def test_a_movie_of_phase(movie, delay):
+    tips = tips_from_frames(movie, T, DX, 0, delay=delay, origin=ORIGIN)
+    np.testing.assert_allclose(tips.x + 1j * tips.y, TIP, atol=0.2 * DX)
+    fit = fit_drift(tips)
+    assert fit.velocity == pytest.approx(0.02 - 0.01j, rel=0.03)
+    assert (fit.omega, fit.clockwise, fit.meanders) == (pytest.approx(2, rel=2e-3), True, False)
+
+
+def test_phase_in_other_units_is_pointed_out():
+    with pytest.warns(SpiralDriftWarning, match="like a wrapped phase.*in radians"):
+        tips_from_frames(128 + 40 * PHASE, T, DX, 128, delay=3)
+
+
+@pytest.mark.parametrize("shape", [np.cos(PHASE), np.tanh(30 * np.cos(PHASE))], ids=["smooth", "steep"])
+def test_a_voltage_is_no_phase(shape):
+    assert tips_from_frames(2 * shape, T, DX, 0, delay=3).t[0] == T[3]

@@ -143,8 +143,8 @@ def fit_drift(
     error = 6 * found.scatter / math.sqrt(len(track)) / (fit.omega * (fit.stop - fit.start))
     if error > _ROUGH and not reason:
         warn(
-            f"omega is uncertain by about {error:.0%}, since {len(track)} tips scatter by {found.scatter:.2g} "
-            "radians in phase. Record a longer track, or more tips a rotation."
+            f"omega is uncertain by about {error:.0%}, since {len(track)} tips scatter by "
+            f"{found.scatter:.2g} radians in phase. Record a longer track, or more tips a rotation."
         )
     return fit
 

@@ -104,7 +104,7 @@ class Signal:
 
     def freedom(self, lines: Lines) -> float:
         """The rows that are left to judge the noise by."""
-        return self.rows - lines.basis.shape[1] - len(lines.rates) / 2
+        return float(self.rows - lines.basis.shape[1] - len(lines.rates) / 2)
 
     def needed(self, lines: Lines) -> float:
         """The share of the residual that a further line must explain to be no accident."""
