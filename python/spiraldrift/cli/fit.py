@@ -14,13 +14,18 @@ from ..tracks.fitting import DriftFit, fit_drift
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="an EZ-Spiral tip.dat, a BeatBox trace, or a table of t, x and y")
+    add("file", metavar="FILE", help="a table of t, x and y, or tips from EZ-Spiral, BeatBox or openCARP")
     add("--path", choices=("line", "circle"), default="line", help="the centre's path (default: line)")
     add("--start", type=float, metavar="T", help="first time to fit (default: after the initial transient)")
     add("--stop", type=float, metavar="T", help="last time to fit (default: the end)")
     add("--dt", type=float, help="time for each step or frame, where the file counts those")
     add("--dx", type=float, help="length for each node or pixel, where the file counts those")
-    add("--columns", type=_columns, metavar="T,X,Y", help="the columns, as headings or as numbers from 0")
+    add(
+        "--columns",
+        type=_columns,
+        metavar="T,X,Y",
+        help="the columns, as headings or as numbers from 0, and optionally ,ORIENTATION,TRACK or ,,TRACK",
+    )
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', where the numbers do not tell")
     add("--plot", metavar="FILE", help="draw the track and the fit in this picture")
 
@@ -40,8 +45,9 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     return result, _describe(fit, args.path)
 
 
-def _columns(option: str) -> list[str | int]:
-    return [int(name) if name.strip().isdecimal() else name for name in option.split(",")]
+def _columns(option: str) -> list[str | int | None]:
+    names = [name.strip() for name in option.split(",")]
+    return [int(name) if name.isdecimal() else None if name in ("", "None") else name for name in names]
 
 
 def _describe(fit: DriftFit, path: str) -> str:

@@ -9,12 +9,13 @@ import numpy as np
 
 from .._arrays import Floats
 from ..errors import warn
-from .text import Text
+from .text import SPREADSHEET_ERROR, Text, uncommented
 
 _SPELLING = str.maketrans(
     {"−": "-", "–": "-", "D": "e", "d": "e", "E": "e", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
 )
-_MISSING = frozenset({"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "none", "-"})
+_MISSING = frozenset({"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-"})
+_ERROR = re.compile(SPREADSHEET_ERROR)
 _LOOSE = re.compile(r"[+-]?(\d+([.,' ]\d+)*\.?|[.,]\d+)(e[+-]?\d+)?")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")
@@ -29,7 +30,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().lower() in _MISSING
+    return cell.strip().lower() in _MISSING or bool(_ERROR.fullmatch(cell.strip()))
 
 
 def parse_columns(
@@ -62,7 +63,7 @@ def check_ending(text: Text, cells: list[str], line: int) -> None:
 
 
 def _tidy(cell: str) -> str:
-    return cell.partition(" #")[0].translate(_SPELLING).strip().removeprefix("'")
+    return uncommented(cell).translate(_SPELLING).strip().removeprefix("'")
 
 
 def _is_grouped(cell: str) -> bool:

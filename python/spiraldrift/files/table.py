@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ..errors import FileFormatError
-from .headings import meaning, spaced_headings
+from .headings import is_unit_row, meaning, names_a_point, roles, spaced_headings
 from .numerals import is_missing, is_number
-from .text import Text, is_blank, is_comment
+from .text import Text, is_blank, is_comment, uncommented
 
 # In order of preference. A space stands for any run of white space.
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _SAMPLE = 500  # Lines that decide the layout.
+_STACKED = 3  # Rows of names and units under the first, as TrackMate writes.
 _LONGEST_LINE = 100_000
 
 
@@ -29,11 +30,16 @@ class Layout:
     width: int
     headings: list[str] | None = None  # One for each column.
     header: int = 0  # Index of the header's line.
+    units: list[str] | None = None  # From a row under the header.
+
+    def unit(self, column: int) -> str:
+        below = self.units[column].strip("()[] ").lower() if self.units else ""
+        return (meaning(self.headings[column])[1] if self.headings else "") or below
 
 
 def split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        line = line.partition(" #")[0]
+        line = uncommented(line)
         if '"' not in line:
             return line.split()
         line = line.replace("\t", " ").strip()
@@ -43,7 +49,8 @@ def split(line: str, separator: str) -> list[str]:
         return [line]
 
 
-def find_layout(text: Text, is_header: Callable[[list[str]], bool]) -> Layout:
+def find_layout(text: Text, is_header: Callable[[list[str]], bool], strict: bool) -> Layout:
+    """If `strict`, a header that does not fit the rows is an error, unless it can do no harm."""
     content = ((i, line) for i, line in enumerate(text.lines) if not is_blank(line) and not is_comment(line))
     sample = {i: line[:_LONGEST_LINE] for i, line in islice(content, _SAMPLE)}
     separator, width, rows = _best_separator(text, sample)
@@ -58,11 +65,11 @@ def find_layout(text: Text, is_header: Callable[[list[str]], bool]) -> Layout:
         readings = [cells for cells in _readings(line, separator) if is_header(cells)]
         for cells in readings:
             if (headings := _aligned(cells, width, filled)) is not None:
-                start = _after_units(text, index, separator, headings)
-                return Layout(separator, start, filled, width, headings, index)
-        roles = [meaning(cell)[0] for cell in readings[0]] if readings else []
-        in_order = [role for role in roles if role in ("t", "x", "y")] == ["t", "x", "y"]
-        if readings and not in_order and (index > first or len(filled) == 3):
+                start, units = _below_header(text, index, separator, width)
+                return Layout(separator, start, filled, width, headings, index, units)
+        found = roles(readings[0]) if readings else []
+        in_order = [role for role in found if role in ("t", "x", "y")] == ["t", "x", "y"]
+        if strict and readings and not in_order and (index > first or len(filled) == 3):
             raise text.error(
                 index,
                 f"the header has {len(readings[0])} names, but the rows have {len(filled)} values. "
@@ -79,10 +86,18 @@ def find_layout(text: Text, is_header: Callable[[list[str]], bool]) -> Layout:
 
 
 def unknown_header(text: Text, layout: Layout) -> int | None:
-    """The line above the data, if it has as many cells as they have."""
+    """The line above the data, or a comment there that names x and y, with as many cells as they have."""
     for index in range(layout.first - 1, -1, -1):
         line = text.lines[index][:_LONGEST_LINE]
-        if not is_blank(line) and not is_comment(line):
+        if is_comment(line) and layout.first - index < _SAMPLE:
+            for cells in _readings(line, layout.separator):
+                if (
+                    len(cells) == len(layout.filled)
+                    and names_a_point(cells)
+                    and roles(cells)[-2:] != ["x", "y"]
+                ):
+                    return index
+        elif not is_blank(line) and not is_comment(line):
             readings = (
                 _readings(line, layout.separator)
                 if layout.separator == " "
@@ -98,12 +113,12 @@ def read_cells(text: Text, layout: Layout, wanted: Sequence[int]) -> tuple[list[
     columns: list[list[str]] = [[] for _ in wanted]
     places = list(zip(columns, wanted, strict=True))
     lines, width, needed = array("q"), layout.width, max(layout.filled) + 1
-    header = text.lines[layout.header] if layout.headings else None
+    header = set(text.lines[layout.header : layout.first]) if layout.headings else set()
     for index, cells in _rows(text, layout):
-        if text.lines[index] == header:
+        if text.lines[index] in header:
             continue
         if len(cells) != width:
-            if len(cells) == 1 and is_number(cells[0]) and wanted[0] == 0 and index < len(text.lines) - 1:
+            if len(cells) == 1 and is_number(cells[0]) and 0 in wanted and index < len(text.lines) - 1:
                 cells += [""] * width  # A time with no tip.
             elif len(cells) < needed or any(cell.strip() for cell in cells[width:]):
                 raise text.error(
@@ -158,10 +173,9 @@ def _best_separator(text: Text, sample: dict[int, str]) -> tuple[str, int, dict[
                 best, most = (separator, width, rows), count
     if best is None:
         start = [line.strip()[:60] for line in islice(sample.values(), 2)]
-        hint = " It looks like an EZ-Spiral field, so use read_field." if "Model Param" in str(start) else ""
         raise FileFormatError(
             f"{text.name} is no table of tips: it has no rows of at least three numbers, t, x and y. "
-            f"It starts with {' and '.join(map(repr, start)) or 'comments alone'}.{hint}"
+            f"It starts with {' and '.join(map(repr, start)) or 'comments alone'}."
         )
     return best
 
@@ -188,18 +202,17 @@ def _aligned(cells: list[str], width: int, filled: list[int]) -> list[str] | Non
     return [places.get(k, "") for k in range(width)]
 
 
-def _after_units(text: Text, header: int, separator: str, headings: list[str]) -> int:
-    """The line where data start. A row of units under the header is added to the headings."""
+def _below_header(text: Text, header: int, separator: str, width: int) -> tuple[int, list[str] | None]:
+    """The line where data start, past any more rows of names, and the row of units if there is one."""
+    units, extra = None, 0
     for index in range(header + 1, len(text.lines)):
         line = text.lines[index]
         if is_blank(line) or is_comment(line) or not line.strip("-=_+|: \t"):
             continue
-        if re.search(r"\d", line):
-            return index
-        units = split(line, separator)
-        if len(units) == len(headings):
-            headings[:] = [
-                f"{name} ({unit.strip('()[] ')})" for name, unit in zip(headings, units, strict=True)
-            ]
-        return index + 1
-    return len(text.lines)
+        cells = split(line, separator)
+        if any(map(is_number, cells)) or extra == _STACKED or re.match(r"\s*[-+.]?\d", line):
+            return index, units
+        extra += 1
+        if len(cells) == width and is_unit_row(cells) and not all(map(is_missing, cells)):
+            units = cells
+    return len(text.lines), units

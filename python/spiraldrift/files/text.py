@@ -14,12 +14,21 @@ from .._text import marked_encoding
 from ..errors import FileFormatError, InputError
 
 COMMENT_MARKS = ("#", "%", "//", "!")
+# #DIV/0!, #N/A and their translations. A column that is too narrow is saved as ####.
+SPREADSHEET_ERROR = r"#(?:[¡¿]?[A-ZÀ-ÞА-Я][A-ZÀ-ÞА-Я/0_]+[!?]|N/[ABD]|NV|Н/Д|#{2,})"
+_CELL = rf"(?:[-+−.]?\d[^\s,;|]*|{SPREADSHEET_ERROR})"
+_ERROR_FIRST = re.compile(rf'[ \t"]*{SPREADSHEET_ERROR}(?:[,;|].*\d|(?:[\s,;|"]+{_CELL}){{2}})')
+_TRAILING = re.compile(rf" (?!(?!###){SPREADSHEET_ERROR}(?:\s|$))#.*")
+_IGB = re.compile(rb"\s*x:\d+\s+y:\d+\s")
 _FOREIGN = {
     b"PK\x03\x04": "a zip archive or a spreadsheet. Export the table as CSV",
     b"\xd0\xcf\x11\xe0": "a spreadsheet. Export the table as CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"\x89HDF": "an HDF5 or NetCDF file. If this library saved it, use load",
-    b"\x93NUMPY": "a NumPy array. Load it with NumPy",
+    b"\x89HDF": "an HDF5 or NetCDF file. Use load if this library saved it, or export a CSV table",
+    b"\x93NUMPY": "a NumPy array. Load it with NumPy, and give it to Tips or tips_from_frames",
+    **dict.fromkeys(
+        [b"II*\x00", b"MM\x00*"], "a TIFF image. Load its frames, and give them to tips_from_frames"
+    ),
     b"%PDF": "a PDF document. Export the table as CSV",
 }
 _HEAD = 4096
@@ -58,6 +67,11 @@ def text_of(name: str, head: bytes, file: BinaryIO) -> Text:
     for signature, kind in _FOREIGN.items():
         if head.startswith(signature):
             raise FileFormatError(f"{name} is not text but {kind}.")
+    if _IGB.match(head):
+        raise FileFormatError(
+            f"{name} is not text but an openCARP IGB file of fields. Find its phase singularities with "
+            "igbfilament, and read the .pts_t file that it writes."
+        )
     encoding = marked_encoding(head)
     if encoding is None and re.search(rb"[\x00-\x08]", head):
         raise FileFormatError(f"{name} holds binary data, where a text table was expected.")
@@ -79,7 +93,12 @@ def text_of(name: str, head: bytes, file: BinaryIO) -> Text:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(COMMENT_MARKS)
+    return line.lstrip(' \t"').startswith(COMMENT_MARKS) and not _ERROR_FIRST.match(line[:1000])
+
+
+def uncommented(line: str) -> str:
+    """Without a comment at its end."""
+    return _TRAILING.sub("", line) if " #" in line else line
 
 
 def is_blank(line: str) -> bool:
