@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from .._checks import listing, suggestion
 from ..errors import FormulaError, UnknownNameError
+from .dialects import FLAT_PIECES, function_advice, name_advice, symbol_advice
 from .functions import COMPARISONS, CONSTANTS, FUNCTIONS, PIECEWISE, both, either, negation
 from .graph import ZERO, Node, apply, constant
 from .limits import MAX_EXPONENT, MAX_NESTING
@@ -55,11 +56,12 @@ class _Parser:
     def expect(self, text: str, wanted: str) -> None:
         token = self.next
         if not self.accept(text):
-            juxtaposed = text != "(" and (token.kind in ("name", "number") or token.text == "(")
+            juxtaposed = token.kind in ("name", "number") or token.text == "("
             raise self.unexpected(token, wanted, " Write products with *." if juxtaposed else "")
 
     def unexpected(self, token: Token, wanted: str, advice: str = "") -> FormulaError:
         found = "the formula ends" if token.kind == "end" else f"found {token.text!r:.60}"
+        advice = symbol_advice(self.formula.text, token.start) or advice
         return self.formula.error(token.start, f"expected {wanted}, but {found}.{advice}")
 
     def expression(self, weakest: int = _IF) -> Node:
@@ -125,7 +127,9 @@ class _Parser:
         name = token.text
         if name in FUNCTIONS or name in PIECEWISE:
             raise self.formula.error(token.start, f"{name} is a function. Write {name}(...).")
-        advice = suggestion(name, self.names)
+        miscased = any(name.lower() == known.lower() for known in self.names)
+        advice = "" if miscased else name_advice(name, self.names)
+        advice = advice or suggestion(name, [*self.names, *CONSTANTS] if name.lower() == "pi" else self.names)
         if name in ("e", "E") and not advice:
             advice = " Write exp(x) for the exponential."
         known = f" The names are {listing(self.names)}." if 0 < len(self.names) <= _NAMES_LISTED else ""
@@ -135,13 +139,14 @@ class _Parser:
     def call(self, token: Token) -> Node:
         name = token.text
         if name not in FUNCTIONS:
+            advice = function_advice(name)
             if name in self.names:
+                advice = advice if "heaviside" in advice else ""
                 raise self.formula.error(
-                    token.start, f"{name} is not a function. For a product, write {name}*(...)."
+                    token.start, f"{name} is not a function. For a product, write {name}*(...).{advice}"
                 )
-            problem = (
-                f"there is no function {name!r:.60}.{suggestion(name, [*reversed(FUNCTIONS), 'piecewise'])}"
-            )
+            advice = advice or suggestion(name, [*reversed(FUNCTIONS), "piecewise"])
+            problem = f"there is no function {name!r:.60}.{advice}"
             raise UnknownNameError(self.formula.describe(token.start, problem))
         args = [self.expression()]
         while self.accept(","):
@@ -161,9 +166,11 @@ class _Parser:
     def piecewise(self, token: Token) -> Node:
         pieces: list[tuple[Node, Node]] = []
         while not pieces or (self.accept(",") and self.next.text != ")"):
-            self.expect("(", "a pair (value, condition)")
+            if not self.accept("("):
+                raise self.unexpected(self.next, "a pair (value, condition)", FLAT_PIECES)
             value = self.expression()
-            self.expect(",", "',' and a condition")
+            if not self.accept(","):
+                raise self.unexpected(self.next, "',' and a condition", FLAT_PIECES)
             pieces.append((value, self.expression()))
             self.expect(")", "')' after the condition")
         self.expect(")", f"')' to close {token.text}(")

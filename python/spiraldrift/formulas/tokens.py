@@ -7,6 +7,7 @@ import unicodedata
 from typing import NamedTuple
 
 from ..errors import FormulaError
+from .dialects import symbol_advice
 from .limits import MAX_FORMULA_LENGTH
 
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?")
@@ -22,15 +23,6 @@ _SPELLINGS = {
     "≤": "<=",
     "≥": ">=",
     "≠": "!=",
-}
-_ADVICE = {
-    "=": " Give only the right-hand side, and compare with ==.",
-    "%": " Write mod(a, b) for a remainder.",
-    "?": " Write 'a if condition else b'.",
-    ".": " Write functions with no prefix, as in exp(u).",
-    **dict.fromkeys("[]{}", " Use round brackets."),
-    **dict.fromkeys("²³", " Write powers with ^."),
-    **dict.fromkeys("–—", " Write a minus as -."),
 }
 _CONTEXT = 40  # Characters shown on each side of a fault.
 
@@ -94,6 +86,6 @@ class Formula:
                     end += 1
                 tokens.append(Token("name", canonical(text[start:end]), start))
             elif not char.isspace():
-                raise self.error(start, f"{char!r} is not allowed.{_ADVICE.get(char, '')}")
+                raise self.error(start, f"{char!r} is not allowed.{symbol_advice(text, start)}")
             start = end
         return [*tokens, Token("end", "", len(text))]
