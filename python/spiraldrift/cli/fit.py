@@ -64,8 +64,13 @@ def _describe(fit: DriftFit, path: str) -> str:
         rows["circle"] = (
             f"radius {fit.path_radius:.6g} about ({fit.path_centre[0]:.6g}, {fit.path_centre[1]:.6g})"
         )
+    if fit.precession:
+        petals = "inward" if fit.precession > 0 else "outward"
+        rows["flower"] = f"radius {fit.meander_radius:.5g}, precession {fit.precession:.6g}, {petals} petals"
     rows["residual"] = f"{fit.residual:.2g}"
     lines = [f"{name:<12}{value}" for name, value in rows.items()]
-    if fit.meanders:
+    if fit.precession:
+        lines.append("The track meanders and does not fit rigid rotation. The drift is that of its flower.")
+    elif fit.meanders:
         lines.append(f"The track meanders and does not fit a {path}. These numbers are only rough averages.")
     return "\n".join(lines)

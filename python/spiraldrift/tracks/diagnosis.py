@@ -15,7 +15,7 @@ from .rotation import TURN
 _MEANDER, _PETALS, _NEGLIGIBLE = 0.05, 0.1, 0.01
 _BENT = 0.03  # As a fraction of the path's size. An arc of about 60° is this far from a line.
 _ROWS_A_MEAN = 4  # A sparse track is averaged over several turns, or its noise would pass for a bend.
-_FAST_ORBIT = 0.15  # Laps a rotation, past which an orbit is the second frequency of a meander.
+FAST_ORBIT = 0.15  # Laps a rotation, past which an orbit is the second frequency of a meander.
 
 
 def misfit(
@@ -25,7 +25,7 @@ def misfit(
     speed, turning = abs(fit.coefficients[1]), abs(fit.path.turning or 0.0)
     per_turn = speed * TURN / spin
     wander = _coherent_size(unbent(s, fit, weights), weights)
-    if turning > _FAST_ORBIT * spin and speed / turning > max(_MEANDER * radius, rounding):
+    if turning > FAST_ORBIT * spin and speed / turning > max(_MEANDER * radius, rounding):
         wander, per_turn = max(wander, speed / turning), 0.0
     if overtones > max(_PETALS * radius, per_turn, rounding):
         wander = max(wander, overtones)
@@ -33,7 +33,8 @@ def misfit(
         orbit = " If the centre is on a slow orbit, fit a circle." if fit.path.turning is None else ""
         return (
             f"The track meanders: the tip strays by {wander:.2g} from rigid rotation of radius {radius:.3g}, "
-            f"so the fitted numbers are only rough averages.{orbit}"
+            "and shows no steady flower over 1.2 precessions or more, so the fitted numbers are only rough "
+            f"averages.{orbit}"
         )
     large = rms(fit.transient, weights) > _MEANDER * radius
     off = _slow_size(s * spin / TURN, fit.residual + large * fit.transient, weights)

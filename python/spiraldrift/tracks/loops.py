@@ -23,7 +23,8 @@ FEWEST_TURNS = 2.0
 FEWEST_PER_TURN = 3.0
 FEWEST_ROWS = 12
 _HARMONICS = 6
-_WINDOW, _HOP = 16.0, 12.0  # In turns.
+_WINDOW = 16.0  # In turns.
+_HOP = 0.75  # Of a window.
 _GAP, _BRIDGED_GAP = 1.5, 6.0  # In turns. The longer is crossed only if the track would be lost otherwise.
 _SEARCH_ROWS = 400  # A window is thinned to this for its rough frequency.
 _CHANCE = 8.0  # Variances of the noise that a better fit must gain. With fewer, noise bends the loops.
@@ -168,7 +169,10 @@ def separate(t: Floats, z: Complexes, orientation: Floats | None, rate: float) -
 
 def _windows(t: Floats, period: float) -> list[slice]:
     for gap, turns in ((_GAP, 6), (_BRIDGED_GAP, FEWEST_TURNS)):
-        windows = [rows for piece in pieces(t, gap * period) for rows in _overlapping(t, piece, period)]
+        windows = [
+            rows for piece in pieces(t, gap * period) for rows in overlapping(t, piece, _WINDOW * period)
+        ]
+        windows = [rows for rows in windows if _is_enough(t[rows], period)]
         covered = np.zeros(len(t), dtype=bool)
         for rows in windows:
             covered[rows] |= t[rows.stop - 1] - t[rows.start] >= turns * period
@@ -177,13 +181,17 @@ def _windows(t: Floats, period: float) -> list[slice]:
     return windows
 
 
-def _overlapping(t: Floats, piece: slice, period: float) -> list[slice]:
+def _is_enough(t: Floats, period: float) -> bool:
+    return len(t) >= FEWEST_ROWS and bool(t[-1] - t[0] >= 0.9 * FEWEST_TURNS * period)
+
+
+def overlapping(t: Floats, piece: slice, length: float) -> list[slice]:
+    """Windows of at most that duration, which cover a piece of the rows."""
     begin, span = t[piece.start], t[piece.stop - 1] - t[piece.start]
-    length = min(_WINDOW * period, span)
-    starts = begin + np.linspace(0, span - length, 1 + math.ceil((span - length) / (_HOP * period)))
-    slack = 1e-6 * period
+    hop, slack, length = _HOP * length, 1e-7 * length, min(length, span)
+    starts = begin + np.linspace(0, span - length, 1 + math.ceil((span - length) / hop))
     ends = zip(np.searchsorted(t, starts - slack), np.searchsorted(t, starts + length + slack), strict=True)
-    return [slice(a, b) for a, b in ends if b - a >= FEWEST_ROWS and length >= 0.9 * FEWEST_TURNS * period]
+    return [slice(a, b) for a, b in ends]
 
 
 def _waves(phase: Floats, highest: int) -> Complexes:

@@ -33,7 +33,7 @@ def as_radians(field: Floats) -> Floats | None:
 
 
 def sharpened(phase: Floats, tips: Floats) -> Floats:
-    """Rows of column, row and orientation, corrected by the linear field whose phase fits the nodes round each.
+    """Each tip's column, row and orientation, from the linear field whose phase fits the nodes round it.
 
     The cosine and the sine are not smooth at a tip, so interpolating them finds little more than its cell.
     """

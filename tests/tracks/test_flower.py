@@ -1,0 +1,72 @@
+import pickle
+
+import numpy as np
+import pytest
+
+from spiraldrift.errors import SpiralDriftWarning
+from spiraldrift.tracks.fitting import fit_drift
+from spiraldrift.tracks.tips import Tips
+
+OMEGA, DRIFT = 1.3, 0.004 - 0.001j
+
+
+def flower(precession, radius, precessions, sense=-1, centre=lambda t: DRIFT * t, per_turn=14.3):
+    """With the lines that a perturbation adds, which are as large as the drift in a precession's radian."""
+    t = np.arange(0, precessions * 2 * np.pi / abs(precession), 2 * np.pi / OMEGA / per_turn)
+    push = abs(DRIFT / precession)
+    lines = {(1, 0): radius, (1, 1): 1.2, (1, 2): 0.1j, (1, -1): -0.05, (2, 0): push, (0, 1): 0.2 * push}
+    waves = (
+        a * np.exp(1j * sense * (m * precession + k * (OMEGA - precession)) * t)
+        for (m, k), a in lines.items()
+    )
+    return t, 5 + 2j + centre(t) + sum(waves)
+
+
+def fitted(t, z, orientation=None, match="fitted as a flower", **options):
+    with pytest.warns(SpiralDriftWarning, match=match):
+        return fit_drift(Tips(t, z.real, z.imag, orientation), start=0, **options)
+
+
+@pytest.mark.parametrize("sense", [-1, 1])
+@pytest.mark.parametrize(
+    ("precession", "radius", "precessions"),
+    [(0.09, 3, 1.3), (-0.11, 4, 2.5), (0.41, 0.5, 20), (-0.5, 0.2, 4)],
+)
+def test_a_drifting_flower(precession, radius, precessions, sense):
+    fit = fitted(*flower(precession, radius, precessions, sense))
+    assert fit.velocity == pytest.approx(DRIFT, rel=1e-4)
+    assert (fit.omega, fit.precession) == pytest.approx((OMEGA, precession), rel=1e-5)
+    assert (fit.tip_radius, fit.meander_radius) == pytest.approx((1.2, radius), rel=1e-5)
+    assert complex(*fit.centre) == pytest.approx(5 + 2j + DRIFT * fit.time, abs=1e-4)
+    assert (fit.clockwise, fit.meanders) == (sense < 0, True)
+    assert pickle.loads(pickle.dumps(fit)) == fit
+
+
+def test_a_flower_on_an_orbit():
+    fit = fitted(*flower(0.3, 1, 25, centre=lambda t: 4 * np.exp(0.002j * t)), path="circle")
+    assert (fit.path_radius, fit.speed, fit.precession) == pytest.approx((4, 0.008, 0.3), rel=1e-3)
+
+
+def test_the_orientation_tells_which_circle_is_the_rotation():
+    t, z = flower(-1.05, 2, 12)
+    fitted(t, z, match="Another of its frequencies may be the rotation")
+    fit = fitted(t, z, -OMEGA * t)
+    assert (fit.omega, fit.precession, fit.clockwise) == (pytest.approx(OMEGA), pytest.approx(-1.05), True)
+
+
+def test_the_error_bar_of_a_noisy_flower():
+    (t, z), rng = flower(0.15, 2, 1.6), np.random.default_rng(0)
+    fits = [fitted(t, z + 0.03 * rng.normal(size=(len(t), 2)) @ [1, 1j]) for _ in range(10)]
+    scores = [abs(fit.velocity - DRIFT) / fit.velocity_error for fit in fits]
+    assert 0.4 < np.sqrt(np.mean(np.square(scores))) < 1.6
+
+
+def test_one_precession_is_too_few():
+    fit = fitted(*flower(0.09, 3, 1), match="rough averages|shorter window")
+    assert (fit.meanders, fit.precession, fit.meander_radius) == (True, None, None)
+
+
+def test_a_rigid_track_has_no_flower():
+    t = np.arange(0, 60, 0.2)
+    fit = fit_drift(Tips(t, np.cos(t) + 0.01 * t, np.sin(t)))
+    assert (fit.meanders, fit.precession, fit.meander_radius) == (False, 0, 0)
