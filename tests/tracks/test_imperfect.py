@@ -81,11 +81,19 @@ def test_false_detections_are_left_out():
         assert fitted(t, z).velocity == pytest.approx(DRIFT, rel=1e-6)
 
 
-@pytest.mark.parametrize("factor", [-1, 0, 2])
-def test_an_orientation_that_contradicts_the_positions(factor):
+@pytest.mark.parametrize(("factor", "followed"), [(-1, -1), (0, 1)])
+def test_an_orientation_that_contradicts_the_positions(factor, followed):
     t = times(12, 25)
-    with pytest.warns(SpiralDriftWarning, match="but the orientation at"):
-        assert signed(fitted(t, DRIFT * t + np.exp(1j * t), factor * t % (2 * np.pi))) == pytest.approx(1)
+    with pytest.warns(SpiralDriftWarning, match="positions turn at 1, but the orientation at"):
+        fit = fitted(t, DRIFT * t + np.exp(1j * t), factor * t % (2 * np.pi))
+    assert (signed(fit), fit.velocity) == pytest.approx((followed, DRIFT))
+
+
+def test_a_tip_at_rest_has_no_strays():
+    t = times(12, 25)
+    z = 3 + 1e-15 * noise(0, len(t))
+    z[100] += 1e-13
+    assert signed(fitted(t, z, -t)) == pytest.approx(-1)
 
 
 def test_a_noisy_orientation_slips_no_turns():

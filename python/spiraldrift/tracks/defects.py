@@ -41,8 +41,10 @@ def without_strays(track: Tips) -> Tips:
     # A tip that is only fast for a while, as on a linear core, does not get there in one step.
     leap = scipy.ndimage.maximum_filter1d(np.append(steps, 0), _NEIGHBOURS - 2)
     stray &= leap > 0.7 * np.abs(z - (x + 1j * y))
-    if not stray.any():
-        return track
+    stray &= leap > 1e-9 * np.abs(z).max()  # A tip at rest still moves by rounding.
+    # At either end it may as well be a start-up, and the fit gives those rows no weight.
+    if not stray[reach:-reach].any():
+        return track._rows(~stray)
     warn(
         f"{np.count_nonzero(stray)} of {len(t)} tips leap far from their neighbours and back, the first at "
         f"t = {t[stray][0]:g}. They are taken for false detections, and left out of the fit."

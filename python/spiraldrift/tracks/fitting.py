@@ -276,9 +276,8 @@ def _fit_flower(track: Tips, rate: float, path: str) -> _Outcome | None:
     outcome = _judged(track, origin, loops, weights, fit, flower.leverage)
     precession = float(np.average(flower.precession, weights=weights)) * math.copysign(1, rate)
     radius, result = float(np.average(flower.radius, weights=weights)), outcome.fit
-    if radius < max(0.03 * result.tip_radius, 0.5 * pixel_size(z)) or (
-        outcome.reason and result.residual > 0.5 * radius
-    ):
+    blur = result.residual * (2 if outcome.reason else 0.3)  # Noise averages out, and a misfit does not.
+    if radius < max(0.03 * result.tip_radius, 0.5 * pixel_size(z), blur):
         return None
     reason = (
         f"The track meanders, and is fitted as a flower of radius {radius:.3g} with precession "

@@ -103,6 +103,8 @@ def find_flower(t: Floats, z: Complexes, rate: float) -> Flower | None:
 
 
 def _is_flower(fit: _Window, rate: float) -> bool:
+    if fit.radii[1] < 1e-3 * fit.radii[0]:
+        return False  # The tip sits on the centre, and a forcing moves it.
     return bool(
         fit.change < _STEADY and abs(fit.rates[1] / rate - 1) < 0.2 and fit.rates[0] / fit.rates[1] < 1
     )

@@ -13,7 +13,7 @@ from .turning import Turning, turning
 
 
 def with_best_phase(track: Tips) -> tuple[Tips, Turning]:
-    """The track, without its orientation if that is wrong or far noisier than the positions."""
+    """The track, without its orientation if that does not turn or is far noisier than the positions."""
     found = turning(track)
     if track.orientation is None:
         return track, found
@@ -31,13 +31,18 @@ def with_best_phase(track: Tips) -> tuple[Tips, Turning]:
     loops = (
         np.median(np.abs(np.diff(z) / steps - (z[-1] - z[0]) / steps.sum())) > abs(z[-1] - z[0]) / steps.sum()
     )
-    if slip and loops and (not seen or not found.rate):
+    if slip and loops and not found.rate:
         warn(
-            f"The positions turn at {own.rate:.4g} radians a unit of time, but the orientation at "
-            f"{found.rate:.4g}, so it is left out. It must be in radians, anticlockwise from the x axis, and "
-            "cover the full circle."
+            f"The positions turn at {own.rate:.4g}, but the orientation at no steady rate, so it is left out."
         )
         return bare, own
+    if slip and loops and not seen:
+        # A rotating field can carry a tip that sits on the centre round in just this way.
+        warn(
+            f"The positions turn at {own.rate:.4g}, but the orientation at {found.rate:.4g}, and the fit "
+            "follows the orientation. Unless a forcing moves the tip, leave the orientation out, or correct "
+            "it: it must be in radians, anticlockwise from the x axis, and cover the full circle."
+        )
     return track, found
 
 
