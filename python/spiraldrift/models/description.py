@@ -15,7 +15,8 @@ from ..formulas.limits import MAX_NAME_LENGTH, MAX_NAMES, MAX_SPECIES, MAX_TOTAL
 from ..formulas.tokens import canonical, is_name
 
 DEFAULT_NAME = "the model"
-KEYS = ("name", "diffusion", "formulas", "parameters", "definitions", "tip", "rest", "scales")
+KEYS = ("name", "diffusion", "formulas", "parameters", "definitions", "tip", "rest", "scales", "scheme")
+SCHEMES = ("euler", "rush-larsen")
 
 Entry = float | str
 
@@ -59,7 +60,15 @@ def describe(arguments: Mapping[str, Any]) -> dict[str, Any]:
     for key, read in (("tip", reader.tip), ("rest", reader.rest), ("scales", reader.scales)):
         if arguments[key] is not None:
             description[key] = read(arguments[key])
+    if arguments["scheme"] is not None and checked_scheme(arguments["scheme"]) != "euler":
+        description["scheme"] = arguments["scheme"]
     return description
+
+
+def checked_scheme(scheme: Any) -> str:
+    if not isinstance(scheme, str) or scheme not in SCHEMES:
+        raise InputError(f"scheme must be 'euler' or 'rush-larsen', but it is {scheme!r:.60}.")
+    return scheme
 
 
 def parameter_value(name: str, value: Any) -> float:
@@ -67,7 +76,7 @@ def parameter_value(name: str, value: Any) -> float:
         value = float(value)
     if isinstance(value, str):
         advice = "Give a number, or make it a definition if it is a formula."
-        if name in ("name", "diffusion"):
+        if name in ("name", "diffusion", "scheme"):
             advice = "In a file, put it above the first [table]."
         raise InputError(f"Parameter {name} is the text {value!r:.60}. {advice}")
     return finite(f"Parameter {name}", value)

@@ -36,6 +36,8 @@ class Model:
         rest: The value of every species in the resting medium.
         scales: Any of "time" (a rough rotation period), "length" (a rough front width) and "species"
             (a mapping to typical ranges).
+        scheme: How simulations step it unless told otherwise: "euler", the default, or "rush-larsen",
+            which suits models with fast gates.
 
     `tip`, `rest` and `scales` override what the solver would work out for itself. Their values are
     numbers or formulas of the parameters.
@@ -60,8 +62,9 @@ class Model:
         tip: Mapping[Any, Any] | None = None,
         rest: Mapping[Any, Any] | None = None,
         scales: Mapping[str, Any] | None = None,
+        scheme: str | None = None,
     ) -> None:
-        arguments = (name, diffusion, formulas, parameters, definitions, tip, rest, scales)
+        arguments = (name, diffusion, formulas, parameters, definitions, tip, rest, scales, scheme)
         description = describe(dict(zip(KEYS, arguments, strict=True)))
         self._bind(System(description, Equations(description)))
 

@@ -29,11 +29,13 @@ class System:
         constants: The value of each parameter's input, for `substitute`.
         rest: The resting state. Like the tip's levels and the scales, it is None unless the user gave it.
         species_scales: NaN where none was given.
+        scheme: How a simulation steps the model by default.
     """
 
     def __init__(self, description: dict[str, Any], equations: Equations) -> None:
         self.description, self.equations, self.rates = description, equations, equations.rates
         self.species, self.parameters = tuple(description["formulas"]), description["parameters"]
+        self.scheme: str = description.get("scheme", "euler")
         self.constants = dict(zip(equations.parameters, map(constant, self.parameters.values()), strict=True))
         if (index := equations.undefined_rate(self.constants)) is not None:
             at = ", ".join(f"{name} = {value:g}" for name, value in self.parameters.items())

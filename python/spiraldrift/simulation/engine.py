@@ -13,10 +13,11 @@ from .._arrays import AnyArray, Floats, Point
 from .._threads import default_threads
 from ..errors import BlowUpError, InputError, UnstableStepError
 from ..formulas.evaluation import evaluate
-from ..formulas.graph import Node, ordered, variable
+from ..formulas.graph import Node, constant, ordered, variable
 from ..kernels.compiler import choose_kernel
-from ..models.model import Model
+from ..models.model import Model, system_of
 from ..perturbations.base import Perturbation
+from .gates import gates_of
 from .medium import Medium, Recorder
 from .rule import STEP, make_rule
 from .stability import default_step, diffusion_limit, thinned
@@ -38,6 +39,7 @@ class Engine:
     """Takes arguments that are already checked. Node (0, 0) is at `origin`.
 
     The perturbation's clock starts at `start_time`, and runs `clock_rate` times as fast as the medium's.
+    The scheme is the model's own unless one is given.
     """
 
     def __init__(
@@ -53,6 +55,7 @@ class Engine:
         clock_rate: float = 1.0,
         threads: int | None = None,
         single: bool = False,
+        scheme: str | None = None,
         blocking: tuple[int, int, int, int, int] = (0, 0, 0, 0, 0),
     ) -> None:
         self.model, self.dx, self.origin, self.start_time = model, dx, origin, start_time
@@ -60,9 +63,10 @@ class Engine:
         self.ny, self.nx = state.shape[1:]
         self.x, self.y = origin[0] + dx * np.arange(self.nx), origin[1] + dx * np.arange(self.ny)
         self.medium = medium = Medium(model, self.x, self.y, dx, perturbation)
-        rule = make_rule(medium)
+        self.scheme = scheme or system_of(model).scheme
+        rule = make_rule(medium, self.scheme)
         self._first_cells, self._coupling = thinned(state), rule.coupling
-        self.dt = default_step(model, state, dx, rule.coupling) if dt is None else dt
+        self.dt = default_step(model, state, dx, rule.coupling, self.scheme) if dt is None else dt
         self.clock_rate, medium.dt = clock_rate, self.dt * clock_rate
         if self.dt > (limit := diffusion_limit(model, dx, rule.coupling)) * (1 + 1e-12):
             raise UnstableStepError(
@@ -151,7 +155,10 @@ class Engine:
 
     def _slow_step(self, tracker: _core.Tracker | None) -> _core.Outcome:
         before = self.state()
-        change = self.dt * sum(source(before, self.time) for source in self.medium.slow_sources)
+        change = self.dt * np.sum([source(before, self.time) for source in self.medium.slow_sources], axis=0)
+        if gates := gates_of(self.model, self.scheme):
+            weights = [gate.weight(constant(self.dt)) for gate in gates.values()]
+            change[list(gates)] *= system_of(self.model).evaluate(weights, before) / self.dt
         step = self.step
         try:
             outcome = self._call(1, None)
@@ -183,7 +190,8 @@ class Engine:
         spoilt = ~np.isfinite(self.state()).all(axis=0)
         rows, columns = np.nonzero(spoilt if spoilt.any() else ~spoilt)
         middle = np.argmin(np.hypot(rows - rows.mean(), columns - columns.mean()))
-        safer = min(self.dt / 2, default_step(self.model, self._first_cells, self.dx, self._coupling))
+        usual = default_step(self.model, self._first_cells, self.dx, self._coupling, self.scheme)
+        safer = min(self.dt / 2, usual)
         return (
             f"The state stopped being finite by t = {self.time:.6g}, near (x, y) = "
             f"({self.x[columns[middle]]:.4g}, {self.y[rows[middle]]:.4g}). The kinetics may be too stiff "

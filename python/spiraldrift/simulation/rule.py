@@ -1,7 +1,8 @@
-"""One Euler step of a medium, as code for the stepper."""
+"""One step of a medium, as code for the stepper."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,6 +14,7 @@ from ..kernels.cpp_source import NEIGHBOURS
 from ..kernels.listing import Listing, make_listing
 from ..kernels.regrouping import regroup
 from ..models.model import system_of
+from .gates import Gate, gates_of
 from .medium import Medium
 
 STEP = variable("setting", -1)  # dt, which is chosen once the rule is known
@@ -26,11 +28,17 @@ class Rule:
     coupling: float  # The largest mean weight of a cell's four faces: 1 in a uniform medium.
 
 
-def make_rule(medium: Medium) -> Rule:
+def make_rule(medium: Medium, scheme: str = "euler") -> Rule:
     model = medium.model
     parameters = {variable("parameter", j): change for j, change in medium.parameter_changes.items()}
-    rates = substitute(system_of(model).rates, {node: node + change for node, change in parameters.items()})
-    rates = _with_whole_powers(rates, system_of(model).constants)
+
+    def perturbed(roots: Iterable[Node]) -> list[Node]:
+        changed = substitute(roots, {node: node + change for node, change in parameters.items()})
+        return _with_whole_powers(changed, system_of(model).constants)
+
+    rates = perturbed(system_of(model).rates)
+    gates = {i: Gate(*perturbed(gate)) for i, gate in gates_of(model, scheme).items()}
+    steps = [gates[i].weight(STEP) if i in gates else STEP for i in range(len(rates))]
     flows, updates, couplings = dict(medium.flows), [], []
     for i, centre in enumerate(medium.species):
         update = centre
@@ -45,10 +53,11 @@ def make_rule(medium: Medium) -> Rule:
                 else:
                     tilts = (flows.pop((i, j, axis), ZERO) / factor for axis in (0, 1))
                     update += STEP * factor * _differences(j, *tilts)
-        updates.append(update + STEP * rates[i] + STEP * medium.sources[i])
+        reaction = gates[i].change(centre, STEP) if i in gates else STEP * rates[i]
+        updates.append(update + reaction + steps[i] * medium.sources[i])
     for (i, j, axis), flow in flows.items():
         behind, ahead = (variable(side, j) for side in _SIDES[2 * axis : 2 * axis + 2])
-        updates[i] += STEP * flow * (ahead - behind)
+        updates[i] += steps[i] * flow * (ahead - behind)
     return Rule(*_lowered(tuple(updates)), max(couplings))
 
 

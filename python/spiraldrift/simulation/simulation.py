@@ -11,15 +11,18 @@ from .._arrays import Floats, Point, read_only
 from .._checks import finite_array, listing, point, positive, require_memory, whole
 from .._progress import progress
 from ..errors import InputError
+from ..models.description import checked_scheme
 from ..models.model import Model, require_model
 from ..perturbations.base import Perturbation, as_perturbation
+from ..tracks.tips import Tips
 from .engine import Engine
+from .present_tips import tips_in
 
 Precision = Literal["double", "single"]
 
 
 class Simulation:
-    """Forward Euler with the five-point Laplacian, on a rectangle with no-flux walls.
+    """Explicit steps with the five-point Laplacian, on a rectangle with no-flux walls.
 
     The outermost nodes lie on the walls, and their ghosts are mirror images. Results do not depend on
     the number of threads, or on how the steps are split among calls.
@@ -33,6 +36,9 @@ class Simulation:
         perturbation: What is done to the medium. It enters exactly, not linearised.
         origin: The position of node [0, 0].
         precision: "single" is faster, but its rounding acts as a weak force, so it suits strong drifts only.
+        scheme: "euler" is forward Euler. "rush-larsen" steps each gate exactly, with the other species held
+            still, and the rest by Euler. A gate is a species y that does not diffuse, and whose rate is
+            a − b·y. The default is the model's own scheme.
 
     Raises:
         UnstableStepError: `dt` exceeds the diffusion limit.
@@ -49,8 +55,14 @@ class Simulation:
         perturbation: Perturbation | None = None,
         origin: Point = (0.0, 0.0),
         precision: Precision = "double",
+        scheme: Literal["euler", "rush-larsen"] | None = None,
     ) -> None:
-        self._options = {"perturbation": perturbation, "origin": origin, "precision": precision}
+        self._options = {
+            "perturbation": perturbation,
+            "origin": origin,
+            "precision": precision,
+            "scheme": scheme,
+        }
         self._engine = Engine(
             model,
             checked_state(require_model(model), state),
@@ -60,6 +72,7 @@ class Simulation:
             origin=point("origin", origin),
             threads=None if threads is None else whole("threads", threads, 1),
             single=is_single(precision),
+            scheme=None if scheme is None else checked_scheme(scheme),
         )
 
     def step(self, steps: int = 1) -> None:
@@ -74,8 +87,33 @@ class Simulation:
 
     @property
     def state(self) -> Floats:
-        """A read-only copy of the present state, as [species, y, x]."""
+        """A read-only copy of the present state, as [species, y, x].
+
+        Assign an array of the same shape to replace it, as for a second stimulus. `t` and `dt` are kept.
+        """
         return read_only(self._engine.state())
+
+    @state.setter
+    def state(self, state: ArrayLike) -> None:
+        engine = self._engine
+        values, shape = finite_array("state", state), (len(engine.model.species), engine.ny, engine.nx)
+        if values.shape != shape:
+            raise InputError(
+                f"state must keep its shape {shape}, but it has shape {values.shape}. "
+                "For another grid, make a new Simulation."
+            )
+        engine.native.load(engine.step, values)
+
+    def tips(self) -> Tips:
+        """Every tip at the present time: the points where the isolines of the model's `tip` cross.
+
+        For a model with no `tip`, they are chosen from the present state: the first diffusing species at
+        half height, and the species that best tells a wave's front from its back.
+        """
+        engine = self._engine
+        column, row, orientation = tips_in(engine.model, engine.state()).T
+        x, y = engine.origin[0] + self.dx * column, engine.origin[1] + self.dx * row
+        return Tips(np.full(len(x), self.t), x, y, orientation)
 
     @property
     def t(self) -> float:
