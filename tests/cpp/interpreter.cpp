@@ -36,7 +36,7 @@ std::vector<Operation> operations() {
       SPIRALDRIFT_LIBM(sin, -9, 9),     SPIRALDRIFT_LIBM(cos, -9, 9),     SPIRALDRIFT_LIBM(tan, -1, 1),
       SPIRALDRIFT_LIBM(asin, -1, 1),    SPIRALDRIFT_LIBM(acos, -1, 1),    SPIRALDRIFT_LIBM(atan, -9, 9),
       SPIRALDRIFT_LIBM(sinh, -9, 9),    SPIRALDRIFT_LIBM(cosh, -9, 9),    SPIRALDRIFT_LIBM(erf, -9, 9),
-      SPIRALDRIFT_LIBM(floor, -9, 9),
+      SPIRALDRIFT_LIBM(floor, -9, 9),   SPIRALDRIFT_LIBM(erfc, -9, 9),
       SPIRALDRIFT_IS(copy, a, -9, 9),               SPIRALDRIFT_IS(neg, -a, -9, 9),
       SPIRALDRIFT_IS(add, a + b, -9, 9),            SPIRALDRIFT_IS(sub, a - b, -9, 9),
       SPIRALDRIFT_IS(mul, a * b, -9, 9),            SPIRALDRIFT_IS(div, a / b, 1, 9),

@@ -7,7 +7,7 @@ import sympy
 from spiraldrift.models.model import Model, system_of
 
 u, v, p = sympy.symbols("u v p", real=True)
-UNARY = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh erf Abs asinh atanh sech"
+UNARY = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh erf erfc Abs asinh atanh sech"
 
 
 def slopes(formula, state, value=1.3):

@@ -71,3 +71,9 @@ def test_a_deep_graph_needs_no_recursion_and_is_freed():
     assert evaluate([node, *derivative([node], y)], {x: 1, y: 2}) == [20_001, 10_000]
     del node
     assert len(graph._table) <= before
+
+
+def test_erfc_keeps_its_tail():
+    x = np.linspace(-6, 26, 3001)
+    (values,) = evaluate([apply("erfc", variable("species", 0))], {variable("species", 0): x})
+    np.testing.assert_allclose(values, [math.erfc(value) for value in x], rtol=2e-15)

@@ -44,6 +44,7 @@ OTHERS = [
     ("V/tanh(V)", 0),
     ("tan(V)/V", 0),
     ("atan(V)/V + asin(V)/V + erf(V)/V", 0),
+    ("(1 - erfc(V))/V", 0),
     ("log(1 + V)/V", 0),
     ("(V - 1)/log(V)", 1),
     ("(sqrt(1 + V) - 1)/V", 0),

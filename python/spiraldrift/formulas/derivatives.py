@@ -25,6 +25,7 @@ CHAIN_RULES: dict[str, Callable[[Node, Node, Node], Node]] = {
     "cosh": lambda x, y, d: apply("sinh", x) * d,
     "tanh": lambda x, y, d: (1 - y * y) * d,
     "erf": lambda x, y, d: 2 / math.sqrt(math.pi) * apply("exp", -(x * x)) * d,
+    "erfc": lambda x, y, d: -2 / math.sqrt(math.pi) * apply("exp", -(x * x)) * d,
     "abs": lambda x, y, d: apply("select", apply("lt", x, 0), -d, d),
 }
 _OVERFLOWING = ("exp", "expm1", "sinh", "cosh")

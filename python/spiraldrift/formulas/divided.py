@@ -23,6 +23,7 @@ _ODD = {  # f(x)/x, in powers of x²
     "asin": [math.comb(2 * k, k) / 4**k / (2 * k + 1) for k in range(10)],
     "erf": [2 / math.sqrt(math.pi) * (-1) ** k / math.factorial(k) / (2 * k + 1) for k in range(8)],
 }
+_ODD["erfc"] = [-coefficient for coefficient in _ODD["erf"]]  # (erfc(x) − 1)/x
 
 
 def _series(coefficients: Sequence[float], x: Node) -> Node:

@@ -86,7 +86,7 @@ CONSTANTS = {
 }
 
 _DIRECT = ("exp", "expm1", "log1p", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan")
-_DIRECT_TOO = ("sinh", "cosh", "tanh", "erf", "abs", "floor")
+_DIRECT_TOO = ("sinh", "cosh", "tanh", "erf", "erfc", "abs", "floor")
 
 FUNCTIONS: dict[str, Function] = {
     **{name: Function(partial(apply, name)) for name in (*_DIRECT, *_DIRECT_TOO)},
@@ -104,7 +104,6 @@ FUNCTIONS: dict[str, Function] = {
     "acosh": Function(lambda x: apply("log1p", x - 1 + apply("sqrt", (x - 1) * (x + 1)))),
     "atanh": Function(lambda x: (apply("log1p", x) - apply("log1p", -x)) / 2),
     "atan2": Function(_atan2, 2, 2),
-    "erfc": Function(lambda x: 1 - apply("erf", x)),
     "ceil": Function(lambda x: -apply("floor", -x)),
     "mod": Function(lambda x, period: x - period * apply("floor", x / period), 2, 2),
     "sign": Function(_sign),

@@ -12,6 +12,15 @@ from typing import Any, NoReturn
 import numpy as np
 import scipy
 
+
+def _erfc(x: Any) -> Any:
+    """SciPy's own rounds x² inside exp(−x²), which costs two digits far down the tail."""
+    tail = np.clip(x, 1.0, 28.0)
+    short = np.floor(tail * 65536) / 65536  # Its square is exact.
+    scaled = scipy.special.erfcx(tail) * np.exp((short - tail) * (short + tail))
+    return np.where(x > 1, scaled * np.exp(-short * short), scipy.special.erfc(x))
+
+
 # Every operation there is. The C++ implements exactly these.
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "add": np.add,
@@ -35,6 +44,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "cosh": np.cosh,
     "tanh": np.tanh,
     "erf": lambda x: scipy.special.erf(x),
+    "erfc": _erfc,
     "abs": np.abs,
     "floor": np.floor,
     "min": np.minimum,

@@ -104,7 +104,7 @@ class Equations:
         rates = substitute(self.rates, values)
         for node in ordered(rates):
             operands = node.args[:1] if node.op == "select" else () if node.op in ("lt", "le") else node.args
-            if node.op in ("min", "max", "tanh", "atan", "erf", "exp"):
+            if node.op in ("min", "max", "tanh", "atan", "erf", "erfc", "exp"):
                 operands = ()  # These can make an infinity finite again.
             if (
                 (node.op == "const" and not math.isfinite(node.value))
