@@ -1,6 +1,6 @@
 """Spiral waves, their response functions and their drift, with a fast simulator to confirm them."""
 
-from . import models, plot
+from . import _threads, models, plot  # noqa: F401  The first loads the C++ core.
 from ._version import __version__
 from .errors import (
     BlowUpError,

@@ -5,15 +5,17 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
-import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ._arrays import Floats, Point
+from ._memory import memory_limits
 from .errors import InputError, UnknownNameError
+
+_ALWAYS_FITS = 1e6  # bytes
+_FASTEST = 1e10  # cell steps a second
 
 
 def finite(name: str, value: Any) -> float:
@@ -93,22 +95,24 @@ def unknown_name(owner: str, kind: str, name: Any, known: Iterable[str]) -> Unkn
 
 
 def machine_memory() -> float:
-    """Bytes that this process may use: the physical memory, or a container's limit if lower."""
-    try:
-        limit = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    except (AttributeError, ValueError, OSError):
-        limit = 64e9  # Windows has no sysconf, and fails an allocation at once.
-    try:
-        return min(limit, float(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return limit
+    """Bytes that this process may use."""
+    return min(memory_limits())
 
 
 def require_memory(what: str, size: float, remedy: str) -> None:
-    limit = machine_memory()
-    if size > limit:
+    if size > _ALWAYS_FITS and size > (limit := machine_memory()):
         raise InputError(
-            f"{what} needs {size / 1e9:.3g} GB of memory, but this machine has {limit / 1e9:.3g} GB. {remedy}"
+            f"{what} needs {size / 1e9:.3g} GB of memory, but this machine has {limit / 1e9:.3g} GB for this "
+            f"process. {remedy}"
+        )
+
+
+def require_finishable(steps: float, cells: float, most: float, remedy: str) -> None:
+    if steps * cells > most:
+        days = steps * cells / _FASTEST / 86400
+        raise InputError(
+            f"{steps:.3g} steps of {cells:.3g} cells would take over {days:.2g} days, and the limit is "
+            f"{most:.0g} cell steps. {remedy}"
         )
 
 

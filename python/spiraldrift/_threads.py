@@ -15,6 +15,17 @@ from typing import Any
 thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
+def _load_core() -> None:
+    """Under OMP_PROC_BIND or OMP_PLACES, loading OpenMP pins this thread, and so its children."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    importlib.import_module("._core", __package__)
+    if cores and os.sched_getaffinity(0) != cores:
+        os.sched_setaffinity(0, cores)
+
+
+_load_core()
+
+
 def default_threads() -> int:
     """The cores that this process may use, or fewer if `thread_limit` or OMP_NUM_THREADS says so."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

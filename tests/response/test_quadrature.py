@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import spiraldrift as sd
+from spiraldrift.errors import listening
 
 
 def in_disk(radius):
@@ -56,7 +57,6 @@ def test_a_small_map_as_a_region_is_zero_beyond_its_samples(fhn_rf):
     [
         (sd.Inhomogeneity("beta", in_disk(1e-4), 1e-3), "zero at every point tried"),
         (sd.Forcing(lambda u, x, y, t: (in_disk(1e-4)(x, y), 0), 1e-3), "zero at every point and time"),
-        (sd.Forcing(lambda u, x, y, t: (in_disk(0.01)(x, y), 0), 1e-3), "too fine to resolve"),
         (
             sd.Inhomogeneity("beta", lambda x, y: in_disk(0.1)(x, y) * (np.sin(1e7 * x * y) > 0), 1e-3),
             "finer detail than could be resolved",
@@ -66,6 +66,19 @@ def test_a_small_map_as_a_region_is_zero_beyond_its_samples(fhn_rf):
 def test_what_cannot_be_resolved_is_said(fhn_rf, perturbation, text):
     with pytest.warns(sd.SpiralDriftWarning, match=text):
         fhn_rf.drift(perturbation)
+
+
+@pytest.mark.parametrize("radius", [0.01, 0.005])
+def test_a_tiny_spot_is_right_or_comes_with_a_warning(fhn_rf, radius):
+    exact = fhn_rf.drift(sd.Resonant("u", 1e-3, frequency=0, region=sd.Spot(radius, (3, 0.013)))).velocity
+    with listening((heard := []).append):
+        found = fhn_rf.drift(sd.Forcing(lambda u, x, y, t: (in_disk(radius)(x, y), 0), 1e-3)).velocity
+    assert heard or found == pytest.approx(exact, rel=1e-4)
+
+
+def test_a_place_too_far_for_the_lattice_is_refused(fhn_rf):
+    with pytest.raises(sd.InputError, match="rounding blurs the pattern"):
+        fhn_rf.drift(sd.Inhomogeneity("beta", lambda x, y: np.sin(x), 1e-3), 1e300)
 
 
 def test_a_plain_zero_is_no_cause_for_a_warning(barkley_rf):

@@ -26,7 +26,7 @@ def force(rf, perturbation, x=0.0):
 def test_frequency_and_uniform_forcing(model, rf):
     expected = REFERENCE[model]
     assert rf.error <= 1e-6
-    assert rf.spiral.omega == pytest.approx(expected["omega"], abs=1e-7)
+    assert rf.spiral.omega == pytest.approx(expected["omega"], abs=2e-9)
     for species in "uv":
         speed = abs(rf.drift(sd.Resonant(species, EPSILON)).velocity) / EPSILON
         assert speed == pytest.approx(expected[f"resonant_{species}"], rel=1e-5)
@@ -42,9 +42,9 @@ def test_inhomogeneities(model, name, rf):
     assert -rf.drift(sd.Gradient(name, EPSILON), 1).phase_rate / EPSILON == pytest.approx(
         expected["domega"], rel=1e-5
     )
-    assert force(rf, sd.Step(name, EPSILON)) == pytest.approx(expected["step_at_0"], rel=1e-4)
-    assert force(rf, sd.Step(name, EPSILON), 1) == pytest.approx(expected["step_at_1"], rel=1e-4)
-    assert force(rf, sd.Disk(name, EPSILON, 0.56, (1, 0))) == pytest.approx(expected["disk_at_1"], rel=1e-4)
+    assert force(rf, sd.Step(name, EPSILON)) == pytest.approx(expected["step_at_0"], rel=1e-5)
+    assert force(rf, sd.Step(name, EPSILON), 1) == pytest.approx(expected["step_at_1"], rel=1e-5)
+    assert force(rf, sd.Disk(name, EPSILON, 0.56, (1, 0))) == pytest.approx(expected["disk_at_1"], rel=1e-5)
 
 
 @pytest.mark.parametrize(("model", "name"), PARAMETERS)
@@ -60,10 +60,26 @@ def test_lines_and_orbits(model, name, rf):
             for s in rf.invariant_sets(perturbation)
             if 0 < s.distance < listed_up_to
         ]
-        assert found == [pytest.approx(entry, rel=1e-4) for entry in expected[key]]
+        assert found == [pytest.approx(entry, rel=1e-5) for entry in expected[key]]
 
 
 def test_the_phase_rate_inside_a_disk(barkley_rf):
     assert barkley_rf.drift(sd.Disk("b", EPSILON, 1.5), 0.2).phase_rate / EPSILON == pytest.approx(
         3.8415, abs=1e-4
     )
+
+
+@pytest.mark.parametrize("model", REFERENCE)
+@pytest.mark.parametrize("tol", [1e-2, 1e-3, 1e-4])
+def test_the_stated_error_covers_the_true_one(model, tol, rf):
+    rough, expected = sd.response_functions(sd.find_spiral(rf.spiral.model, tol)), REFERENCE[model]
+    pairs = [(sd.Electrophoretic("u", EPSILON), 0, expected["electrophoretic_u"])]
+    for name, values in expected["parameters"].items():
+        pairs.append((sd.Gradient(name, EPSILON), 0, values["gradient"]))
+        pairs.append((sd.Step(name, EPSILON), 0, values["step_at_0"]))
+        pairs.append((sd.Disk(name, EPSILON, 0.56, (1, 0)), 0, values["disk_at_1"]))
+    misses = [abs(complex(*force(rough, p, x)) / complex(*value) - 1) for p, x, value in pairs]
+    speed = abs(rough.drift(sd.Resonant("u", EPSILON)).velocity) / EPSILON
+    misses += [abs(speed / expected["resonant_u"] - 1), abs(rough.spiral.omega / expected["omega"] - 1)]
+    assert max(misses) <= 1.2 * rough.error + 6e-6  # the reference's own error
+    assert rough.error <= tol

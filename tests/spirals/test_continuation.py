@@ -62,3 +62,11 @@ def test_the_onset_of_meander():
     assert branch.meander_onsets == pytest.approx([0.7425], abs=0.005)
     assert branch.stable[0]
     assert not branch.stable[-1]
+
+
+def test_a_pole_of_the_tension_is_not_a_zero():
+    start = sd.find_spiral(sd.models.barkley(a=0.7, b=0.04), 1e-2)
+    branch = sd.follow_branch(start, "b", 0.047, step=0.004, tol=1e-2)
+    assert branch.tension_zeros == ()
+    assert branch.tension_poles == pytest.approx([0.0435], abs=3e-4)
+    assert np.abs(branch.filament_tension).max() > 10

@@ -58,6 +58,15 @@ def test_single_precision_warns_of_a_drift_that_rounding_would_spoil(barkley_spi
         sd.simulate(barkley_spiral, sd.Electrophoretic("u", 1e-5), **settings)
 
 
+def test_single_precision_minds_a_species_offset(barkley_spiral):
+    model = barkley_spiral.model
+    formulas = {"U": "u*(1 - u)*(u - (v + b)/a)/c", "v": "u - v"}
+    shifted = sd.Model(formulas, model.parameters, (1, 0), definitions={"u": "U - 300"})
+    spiral = sd.find_spiral(shifted, 1e-2)
+    with pytest.warns(sd.SpiralDriftWarning, match="rounding in single precision"):
+        sd.simulate(spiral, sd.Electrophoretic("U", 1e-3), 0.5, 0.1, precision="single")
+
+
 def test_single_precision_measures_a_strong_drift(barkley_spiral):
     field, settings = sd.Electrophoretic("u", 1e-2), {"duration": 20, "dx": 0.1}
     runs = (sd.simulate(barkley_spiral, field, precision=name, **settings) for name in ("single", "double"))

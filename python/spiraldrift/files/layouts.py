@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import finite_array, positive
+from .._threads import serial_blas
 from ..errors import InputError
 from ..models.model import Model, model_from, system_of
 from ..simulation.run import Run, resume_of
@@ -99,10 +100,12 @@ def get_spiral(file: Reader) -> Spiral:
     solved = Solved(
         rigid, modes, train, Isolines(first, first_level, second, second_level), file.number("tip_radius")
     )
-    leading = (
-        complex(file.complexes("leading_eigenvalue", ())) if file.has("leading_eigenvalue_real") else None
-    )
-    spiral = Spiral(RigidWave(solved, float(file.array("error", ())), leading))
+    error = float(file.array("error", ()))
+    if file.has("leading_eigenvalue_real"):
+        spiral = Spiral(RigidWave(solved, error, complex(file.complexes("leading_eigenvalue", ()))))
+    else:  # Either no eigenvalue is near, or the check failed.
+        with serial_blas():
+            spiral = Spiral(RigidWave.checked(solved, error))
     return spiral if file.count("clockwise") else spiral.mirrored()
 
 

@@ -23,6 +23,7 @@ from ..spirals.spiral import core_of
 from .forces import time_harmonics
 from .functions import ResponseFunctions, require_response
 from .integrals import density
+from .motion import warn_of_doubt
 from .quadrature import reach
 
 _NEGLECTED = 1e-3  # The share of the sensitivity that is left out, in space and among its harmonics.
@@ -64,6 +65,7 @@ def design_stimulus(
     pattern = replace(pattern, bounded=True) if isinstance(pattern, Bilinear) else pattern
     with serial_blas():
         core = core_of(require_response(rf).spiral)
+        warn_of_doubt(core)
         action, size = species_or_parameter(core.model, target), 1.5 * core.spacing
         turn = core.sense * finite("direction", direction), finite("phase", phase)
         shape = _Sensitivity(core, action, point("centre", centre), *turn)

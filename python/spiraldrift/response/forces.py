@@ -43,6 +43,7 @@ class TermForces:
         self._core, self._term, self._is_first = core, term, True
         frequency = term.signal.frequency if isinstance(term.signal, Cosine) else 0.0
         self._nearest, self.slip = round(frequency / core.omega), abs(math.remainder(frequency, core.omega))
+        self.slip *= term.amplitude != 0
         self._harmonics = {self._nearest, -self._nearest} if isinstance(term.signal, Cosine) else {0, 1}
         found = core.profiles(partial(density, term.action), self._harmonics | {0})
         self._shift = sum(profile.total.real for n, k, profile in found if n == k == 0) / core.omega
@@ -63,7 +64,10 @@ class TermForces:
 
     def shifts(self, x: Floats, y: Floats) -> Iterator[tuple[Any, Floats]]:
         """Under each signal, the relative change of ω if the pattern's value at a point held everywhere."""
-        yield self._term.signal, self._term.amplitude * self._shift * self._term.pattern(x, y)
+        signal, size = self._term.signal, self._term.amplitude
+        if isinstance(signal, Cosine) and not signal.frequency:
+            signal, size = Cosine(), size * math.cos(signal.phase)
+        yield signal, size * self._shift * self._term.pattern(x, y)
 
     def _coefficient(self, k: int, places: Complexes, phase: float, t: float) -> complex | Complexes:
         """c_k in the signal Σ c_k e^(ikφ). It may change slowly."""

@@ -17,7 +17,7 @@ from ..perturbations.base import Perturbation
 from ..spirals.interface import Core
 from ..spirals.spiral import Spiral, core_of, require_spiral
 from .invariant_sets import InvariantSet, find_invariant_sets
-from .motion import Drift, Motion, Trajectory
+from .motion import Drift, Motion, Trajectory, warn_of_doubt
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +42,7 @@ class ResponseFunctions:
     @property
     def filament_tension(self) -> complex:
         """γ₁ + iγ₂ = ⟨W₁, D V₁⟩. A mirrored spiral has the conjugate."""
+        warn_of_doubt(self._core)
         return self._core.tension
 
     def response_function(self, n: int) -> Complexes:
@@ -70,7 +71,7 @@ class ResponseFunctions:
             t: The time, which matters when the forcing is detuned.
 
         Warns:
-            SpiralDriftWarning: The amplitude is too large for first-order theory.
+            SpiralDriftWarning: The amplitude is too large for first-order theory, or the spiral is unstable.
         """
         columns, rows = finite_array("x", x), finite_array("y", y)
         try:
@@ -87,7 +88,7 @@ class ResponseFunctions:
             if not count:
                 return Drift(places, places.real)
             velocity, phase_rate = motion.rates(places, finite("phase", phase), finite("t", t))
-            motion.warn_if_strong(places, velocity, phase_rate)
+            motion.warn_of_limits(places, velocity, phase_rate)
         return Drift(velocity, phase_rate) if np.ndim(places) else Drift(complex(velocity), float(phase_rate))
 
     def trajectory(
@@ -114,8 +115,7 @@ class ResponseFunctions:
         with serial_blas():
             motion = Motion(self._core, perturbation)
             path = motion.path(place, finite("phase", phase), times, 1e-8)
-            places = path.x + 1j * path.y
-            motion.warn_if_strong(places, np.diff(places) / times[1], np.diff(path.phase) / times[1])
+            motion.warn_of_limits(*np.transpose(motion.visited))
         return path
 
     def invariant_sets(self, perturbation: Perturbation) -> tuple[InvariantSet, ...]:
@@ -131,7 +131,7 @@ class ResponseFunctions:
     def __repr__(self) -> str:
         return (
             f"<ResponseFunctions of {self.spiral.model.name}: omega={self.spiral.omega:.7g}, "
-            f"filament_tension={self.filament_tension:.6g}, error={self.error:.1e}>"
+            f"filament_tension={self._core.tension:.6g}, error={self.error:.1e}>"
         )
 
 

@@ -8,11 +8,14 @@ import numpy as np
 
 from .._arrays import Complexes, Floats
 from ..errors import InputError
+from ..formulas.graph import Node, constant, dependents, ordered, substitute
 from ..models.model import system_of
 from ..perturbations.patterns import Circle, Edge, Pattern, Ramp, Uniform
 from ..perturbations.terms import Action, Advection, Conduction, ParameterChange, Source
 from ..spirals.interface import Frame, Profile
 from .quadrature import Quadrature
+
+_NOT_SMOOTH = ("lt", "le", "floor", "abs", "min", "max", "select", "sqrt", "pow")
 
 
 def density(action: Action, frame: Frame) -> dict[int, Complexes]:
@@ -28,6 +31,7 @@ def density(action: Action, frame: Frame) -> dict[int, Complexes]:
                     f"The rates' derivative by {name} is not finite on the spiral, so first-order "
                     "theory does not apply. Look for a power or a root whose base reaches zero."
                 )
+            _require_two_sided(name, frame, slope)
             return {0: (w * slope).sum(axis=1)}
         case Advection(mobility, direction):
             along, across = frame.gradient(np.tensordot(mobility, u, axes=1))
@@ -43,6 +47,39 @@ def density(action: Action, frame: Frame) -> dict[int, Complexes]:
             return {
                 0: -(frame.laplacian(w * b) + w * frame.laplacian(b) - b * frame.laplacian(w)).sum(axis=1) / 2
             }
+
+
+def _require_two_sided(name: str, frame: Frame, slope: Floats) -> None:
+    """A parameter that sits on a kink or a jump has no derivative, though the formulas give one side's."""
+    system, weights = system_of(frame.model), np.abs(frame.weights[1])
+    value, parameter = system.parameters[name], system.equations.parameters[system.parameter_index(name)]
+    varied = dependents(system.rates, "parameter")
+    if not any(node.op in _NOT_SMOOTH and parameter in ordered([node]) for node in varied):
+        return
+
+    def gaps(nodes: list[Node]) -> list[float]:
+        """Between the values on the two sides, at a tiny distance and at a thousand times that."""
+        found = []
+        for step in np.array([1e-12, 1e-9]) * (abs(value) or 1e-20):
+            below, here, above = (
+                system.evaluate(substitute(nodes, {parameter: constant(value + side * step)}), frame.state)
+                for side in (-1, 0, 1)
+            )
+            found.append(float(np.sum(weights * (np.abs(above - here) + np.abs(here - below)))))
+        return found
+
+    rates = system.evaluate(system.rates, frame.state)
+    for nodes, size, fault in (
+        (system.rates, rates, "jump"),
+        (system.parameter_derivative(name), slope, "kink"),
+    ):
+        near, far = gaps(nodes)
+        if not near <= max(far / 2, 1e-6 * np.sum(weights * np.abs(size))):
+            raise InputError(
+                f"The rates have a {fault} at {name} = {value:g}, so they have no derivative by {name} "
+                f"there, and first-order theory does not apply. Move {name} a little to the side that you "
+                "mean, or simulate."
+            )
 
 
 def integrals(

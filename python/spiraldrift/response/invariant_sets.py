@@ -80,7 +80,7 @@ def find_invariant_sets(motion: Motion) -> tuple[InvariantSet, ...]:
     has_centre = symmetry.is_round and low == 0
     distances = np.linspace(low + has_centre * 1e-3 * width, high, count)
     velocity, phase_rate = motion.rates(symmetry.origin + distances)
-    motion.warn_if_strong(symmetry.origin + distances, velocity, phase_rate)
+    motion.warn_of_limits(symmetry.origin + distances, velocity, phase_rate)
     if not velocity.any():
         return ()
     noise = _NOISE_MARGIN * max(error, 1e-9) * np.abs(velocity).max()

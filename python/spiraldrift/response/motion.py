@@ -11,7 +11,7 @@ import scipy
 from .._arrays import Complexes, Floats, LockedArrays
 from ..errors import ConvergenceError, InputError, warn
 from ..perturbations.base import as_perturbation, completed, terms_of
-from ..perturbations.patterns import Circle
+from ..perturbations.patterns import Circle, Ramp, Uniform
 from ..perturbations.terms import FreeTerm, Term
 from ..spirals.interface import Core
 from .forces import InsideCoreError, forces_of
@@ -21,6 +21,8 @@ _LARGEST_DETUNING = 0.1
 _LONGEST_MOVE = 0.5  # in one step of a path, over the same radius
 _LARGEST_SLIP = 0.3
 _PROBES = 8192
+_TRIAL_STEPS = 1000  # of a path. Fewer would misjudge one that soon comes to rest, and more take seconds.
+_MOST_STEPS = 1e6  # Ten minutes or more.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +66,11 @@ class Trajectory(LockedArrays):
         )
 
 
+def warn_of_doubt(core: Core) -> None:
+    if core.doubt:
+        warn(core.doubt)
+
+
 class Motion:
     """One spiral under one perturbation. Positions are complex."""
 
@@ -72,6 +79,7 @@ class Motion:
         self.perturbation = completed(as_perturbation(perturbation), core.omega, core.levels)
         self.terms = terms_of(self.perturbation, core.model)
         self._forces = [forces_of(core, term) for term in self.terms]
+        self.visited: list[tuple[complex, complex, float]] = []  # Place and rates, at a path's own steps.
 
     def rates(self, places: Any, phase: float = 0.0, t: float = 0.0) -> tuple[Complexes, Floats]:
         """The velocity and dΦ/dt."""
@@ -85,6 +93,10 @@ class Motion:
     ) -> Trajectory:
         """From t = 0, forwards or backwards. It may end early only where it meets a recording point."""
         width, longest = self.core.width, np.inf
+        is_even = all(
+            isinstance(term, Term) and isinstance(term.pattern, Uniform | Ramp) for term in self.terms
+        )
+        longest_move = np.inf if is_even else _LONGEST_MOVE * width
         if any(isinstance(term, FreeTerm) for term in self.terms):
             # Long steps could miss a burst, and a moving average's small ripple is not worth following.
             longest, tolerance = 4 * 2 * np.pi / self.core.omega, max(tolerance, 1e-5)
@@ -98,9 +110,15 @@ class Motion:
         solver: Any = scipy.integrate.RK45(
             derivative, 0.0, states[0], times[-1], first_step=first_step, rtol=tolerance, atol=tolerance
         )
-        while solver.status == "running":
+        self.visited = []
+        while True:
+            place, velocity = start + width * complex(*solver.y[:2]), width * complex(*solver.f[:2])
+            self.visited.append((place, velocity, solver.f[2]))
+            if solver.status != "running":
+                break
+            self._require_end(solver.t, times[-1])
             # In a steady drift the steps would otherwise grow until they leapt over an obstacle.
-            solver.max_step = min(longest, _LONGEST_MOVE / max(np.hypot(*solver.f[:2]), 1e-300))
+            solver.max_step = min(longest, longest_move / max(abs(velocity), 1e-300))
             try:
                 if failure := solver.step():
                     raise ConvergenceError(f"The path could not be integrated: {failure}")
@@ -113,6 +131,18 @@ class Motion:
         x, y, phases = np.array(states).T
         return Trajectory(times[: len(x)], start.real + width * x, start.imag + width * y, phases)
 
+    def _require_end(self, t: float, end: float) -> None:
+        """Goes by the later half of the steps, because the first ones are short."""
+        if (steps := len(self.visited)) == _TRIAL_STEPS // 2:
+            self._halfway = t
+        elif steps >= _TRIAL_STEPS:
+            pace = (t - self._halfway) / (steps - _TRIAL_STEPS // 2)
+            if (needed := steps + (end - t) / pace) > _MOST_STEPS:
+                raise InputError(
+                    f"The path to t = {end:.3g} would take about {needed:.1g} steps of its solver, and the "
+                    f"limit is {_MOST_STEPS:.0g}. Use a duration under {abs(pace) * _MOST_STEPS / 2:.1g}."
+                )
+
     def detuning(self, places: Any) -> float:
         """The relative change of ω if the strongest perturbation near these places held everywhere."""
         flat, width = np.ravel(places), self.core.width
@@ -121,7 +151,9 @@ class Motion:
         turn = np.arange(_PROBES // len(centres))  # A sunflower's seeds, closest in the middle.
         offsets = 3 * width * turn / len(turn) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * turn)
         circles = [t.pattern for t in self.terms if isinstance(t, Term) and isinstance(t.pattern, Circle)]
-        probes = np.append(centres[:, np.newaxis] + offsets, [complex(*circle.centre) for circle in circles])
+        marks = [complex(*circle.centre) for circle in circles]
+        centres = np.append(centres, [flat[np.argmin(np.abs(flat - mark))] for mark in marks])
+        probes = np.append(centres[:, np.newaxis] + offsets, marks)
         shifts: dict[Any, Floats] = {}
         for signal, shift in (
             pair for part in self._forces for pair in part.shifts(probes.real, probes.imag)
@@ -130,8 +162,9 @@ class Motion:
         nearness = width / np.maximum(np.abs(probes - centres[:, np.newaxis]).min(axis=0), width)
         return float(np.max(sum(map(np.abs, shifts.values())) * nearness))
 
-    def warn_if_strong(self, places: Any, velocity: Any, phase_rate: Any) -> None:
+    def warn_of_limits(self, places: Any, velocity: Any, phase_rate: Any) -> None:
         core = self.core
+        warn_of_doubt(core)
         # The theory is slow beside the nearest mode that it leaves out, which is usually meander's.
         gap = min(core.omega, abs((core.leading or 0j) - 1j * core.omega))
         if (slip := max((part.slip for part in self._forces), default=0.0)) > _LARGEST_SLIP * gap:

@@ -18,6 +18,7 @@ _NEGLECTED = 1e-8  # The share of the profiles' weight that lies outside the lat
 _UNCOVERED = 1e-3  # The share that may lie beyond a map.
 _SPLINE_MARGIN = 16  # nodes; a quintic spline's end effects fall by 0.43 a node
 _LARGEST_PATCH = 1024  # nodes across
+_FARTHEST = 1e10  # nodes from the origin
 _DIRECT_SUMS = 4  # After this many positions, a table of forces costs less than more sums.
 
 
@@ -49,6 +50,11 @@ class Quadrature:
     def __call__(self, x: Floats, y: Floats) -> list[Complexes]:
         if isinstance(self._pattern, Bilinear) and not self._pattern.bounded:
             self._require_cover(self._pattern, x, y)
+        if (farthest := max(np.abs(x).max(), np.abs(y).max())) > _FARTHEST * self._spacing:
+            raise InputError(
+                f"At {farthest:.3g} from the origin, rounding blurs the pattern. Keep the spiral within "
+                f"{_FARTHEST * self._spacing:.1g}, or move the pattern's origin."
+            )
         values = self._at(x.ravel() / self._spacing, y.ravel() / self._spacing)
         return list(values.reshape(len(values), *x.shape))
 

@@ -145,6 +145,9 @@ class FreeForces:
         found = np.empty((len(self._units) + 3, 0))
         for _ in range(8 if is_new else 1):
             points, weights = self._draw(places, t, 512 if is_new else 64)
+            self._takes_times = self._takes_times and self._agrees_on_times(
+                points[:, :: len(points.T) // 32 + 1]
+            )
             if self._missed(points, weights) > max(_EXACT, 2 * self._miss):
                 points[:, : found.shape[1]] = found
                 weights[:, : found.shape[1]] = weights.max(axis=1, keepdims=True)
@@ -167,10 +170,15 @@ class FreeForces:
         alone = np.hstack([self._values(points[:, [k]]) for k in range(8)])
         if np.abs(together[:, :8] - alone).max() > 1e-6 * np.abs(together).max():
             raise InputError("h must act point by point, with no sums, norms or derivatives over its arrays.")
+        self._takes_times = self._agrees_on_times(points)
+
+    def _agrees_on_times(self, points: Floats) -> bool:
+        """Asked again as time passes, because (t > 1) + (t > 2) is 2 for a number and True for an array."""
+        self._takes_times = False
         try:
-            self._takes_times = np.allclose(self._term(points[:-3], *points[-3:]), together, 1e-9, 0)
+            return np.allclose(self._term(points[:-3], *points[-3:]), self._values(points), 1e-9, 0)
         except Exception:  # With one time it worked, so that is how it is called.
-            self._takes_times = False
+            return False
 
     def _separate(self, points: Floats, weights: Floats) -> None:
         self._in_space = space = _Cross(self._values, slice(-3, -1), points, weights)

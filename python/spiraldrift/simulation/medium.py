@@ -28,6 +28,8 @@ from ..perturbations.terms import (
     Source,
 )
 
+_NODES_TRIED = 256  # along each side, to confirm a traced function
+
 
 class Medium:
     """Collects the terms of the equations as formulas, from which the stepper's rule is made.
@@ -140,15 +142,16 @@ class Medium:
             self.slow_sources.append(lambda state, t: term(state, x, y, t))
 
     def _traced(self, term: FreeTerm) -> list[Node] | None:
-        """h as formulas, if it can be recorded and they give its values at scattered points."""
+        """h as formulas, if it can be recorded and they give its values all over the grid."""
         places = [self.field(self.x), self.field(self.y[:, np.newaxis]), self.signal(np.asarray)]
         random = np.random.default_rng(0)
-        u = random.random((len(self.species), 64))
-        x, y = random.choice(self.x, 64), random.choice(self.y, 64)
+        x, y = np.meshgrid(*(line[:: len(line) // _NODES_TRIED + 1] for line in (self.x, self.y)))
         try:
             species = np.array([Traced(node) for node in self.species], dtype=object)
-            formulas = [term.amplitude * as_node(row) for row in term.h(species, *map(Traced, places))]
-            for t in (0.0, *(10 ** random.uniform(-1, 3, 3))):
+            rows = term.h(species, Traced(places[0]), Traced(places[1]), Traced(places[2], 1.0))
+            formulas = [term.amplitude * as_node(row) for row in rows]
+            for t in (0.0, *(10 ** random.uniform(-1, 3, 3)).tolist()):
+                u = random.random((len(self.species), *x.shape))
                 inputs = dict(zip([*self.species, *places], [*u, x, y, t], strict=True))
                 if not np.allclose(evaluate(formulas, inputs), term(u, x, y, t), rtol=1e-9, atol=1e-300):
                     return None

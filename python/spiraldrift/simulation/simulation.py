@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Point, read_only
-from .._checks import finite_array, listing, point, positive, require_memory, whole
+from .._checks import finite_array, listing, point, positive, require_finishable, require_memory, whole
 from .._progress import progress
 from ..errors import InputError
 from ..models.description import checked_scheme
@@ -82,6 +82,8 @@ class Simulation:
             BlowUpError: The state is no longer finite.
         """
         steps = whole("steps", steps, 0)
+        # Far beyond any run, but not beyond a count that stands for "until Ctrl-C".
+        require_finishable(min(steps, 10**300), self._engine.nx * self._engine.ny, 1e19, "Take fewer steps.")
         with progress("Stepping", steps, "step") as report:
             self._engine.advance(steps, report=report)
 

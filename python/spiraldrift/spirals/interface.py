@@ -74,6 +74,7 @@ class Core(Protocol):
     omega: float
     sense: int
     error: float  # The relative error of the forces.
+    doubt: str  # Why simulations may not follow any prediction, if there is a reason.
     tension: complex
     leading: complex | None  # The least stable eigenvalue, in the turning frame, if one is near.
     states: Floats  # Those that the spiral passes through, as [species, sample].
@@ -102,6 +103,8 @@ class Wave(Protocol):
 
     @property
     def isolines(self) -> Isolines: ...
+    @property
+    def stable(self) -> bool | None: ...
     @property
     def front_width(self) -> float:
         """The distance in which the steepest species would cross its whole range."""

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from .._checks import machine_memory, positive
 from .._threads import serial_blas
 from ..errors import ConvergenceError, InputError, warn
 from ..models.model import Model, require_model, system_of
-from .newton.eigenvalues import least_stable
 from .newton.grid import PolarGrid
 from .newton.linear import solver_bytes
 from .newton.refinement import converge, moved_to
-from .newton.solved import Solved
 from .newton.starts import first_solution
 from .newton.wave import RigidWave
 from .spiral import Spiral, rigid_of
@@ -47,7 +46,7 @@ def find_spiral(
         ConvergenceError: `tol` was not met. The message has the accuracy that was reached, and the reason.
 
     Warns:
-        SpiralDriftWarning: Rigid rotation is unstable, so that simulations meander.
+        SpiralDriftWarning: Rigid rotation is unstable, so that simulations do something else.
     """
     system_of(require_model(model)).require_continuous()
     aim, memory = checked_budget(DEFAULT_TOL if tol is None else tol, memory)
@@ -56,24 +55,22 @@ def find_spiral(
     with serial_blas():
         near = rigid_of(guess) if isinstance(guess, Spiral) else None
         if near and guess.model == model and near.error <= aim:
-            solved, error, leading = near.solved, near.error, near.leading
+            wave = near
         else:
             first = first_solution(model, near.solved if near else guess, memory)
             solved, error, shortfall = converge(first, aim, memory)
             if shortfall:
                 _report_shortfall(error, aim, shortfall, is_fatal=tol is not None and grid is None)
-            leading = _leading_eigenvalue(solved)
+            wave = RigidWave.checked(solved, error)
         if grid is not None:
-            reference, solved = solved, moved_to(solved, grid, 1e-9)
-            error += reference.difference(solved)
+            solved = moved_to(wave.solved, grid, 1e-9)
+            error = wave.error + wave.solved.difference(solved)
+            wave = replace(wave, solved=solved, error=error)
             if error > (_WORST_RETURNED * 10 if tol is None else 2 * aim):
                 warn(f"On {grid} the forces' error is about {error:.1g}. Leave grid= out to have it chosen.")
-    if leading is not None and leading.real > 0:
-        warn(
-            f"Rigid rotation is unstable, with an eigenvalue near {leading:.3f}, so the spiral meanders. "
-            "This is the unstable rigid spiral, and simulations will not follow its predictions."
-        )
-    return Spiral(RigidWave(solved, error, leading), guess._sense if near else 1)
+    if wave.doubt:
+        warn(wave.doubt)
+    return Spiral(wave, guess._sense if near else 1)
 
 
 def checked_budget(tol: float, memory: float) -> tuple[float, float]:
@@ -100,11 +97,3 @@ def _report_shortfall(error: float, aim: float, reason: str, is_fatal: bool) -> 
     if is_fatal or error > _WORST_RETURNED:
         raise ConvergenceError(f"{message} Use a larger tol, or raise memory=.")
     warn(f"{message} The response functions carry that error. Give a larger tol to accept it.")
-
-
-def _leading_eigenvalue(solved: Solved) -> complex | None:
-    try:
-        return least_stable(solved)
-    except ConvergenceError:
-        warn("The quick check for meander failed, so the spiral may be unstable. Confirm it by simulation.")
-        return None

@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats
-from .._checks import finite, finite_array
+from .._checks import finite, finite_array, require_memory
 from ..errors import InputError, warn
 from ..models.model import Model
 from .interface import Core, Wave
 from .newton.grid import PolarGrid
 from .newton.wave import RigidWave
+
+_SAMPLING_ARRAYS = 5  # of doubles, beside the result and its copy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,6 +68,11 @@ class Spiral:
         return {self.model.species[first]: first_level, self.model.species[second]: second_level}
 
     @property
+    def stable(self) -> bool | None:
+        """Whether simulations keep to it, or None where the check gave no answer."""
+        return self._wave.stable
+
+    @property
     def clockwise(self) -> bool:
         """False once mirrored."""
         return self._sense > 0
@@ -99,6 +106,8 @@ class Spiral:
             raise InputError(
                 f"x and y must be one-dimensional, but their shapes are {columns.shape} and {rows.shape}."
             )
+        size = 8.0 * len(rows) * len(columns) * (2 * len(self.model.species) + _SAMPLING_ARRAYS)
+        require_memory(f"A sample of {len(columns)} × {len(rows)} nodes", size, "Ask for fewer at a time.")
         places = (columns + 1j * self._sense * rows[:, np.newaxis]) * np.exp(-1j * finite("phase", phase))
         return self._wave.sampled(places)
 
@@ -106,7 +115,7 @@ class Spiral:
         sense = "clockwise" if self.clockwise else "anticlockwise"
         return (
             f"<Spiral of {self.model.name}: omega={self.omega:.7g}, tip_radius={self.tip_radius:.4g}, "
-            f"{sense}>"
+            f"{sense}{', unstable' * (self.stable is False)}>"
         )
 
 

@@ -14,7 +14,7 @@ from ..errors import InputError, warn
 from ..perturbations.terms import recording_points
 from ..response.motion import Motion
 from ..simulation.simulation import require_grid_fits
-from ..spirals.spiral import Spiral, wave_of
+from ..spirals.spiral import Spiral, core_of, wave_of
 
 _CELLS_ACROSS_A_FRONT = 15  # by default; this gives drifts within about 1%
 _STEPS_IN_A_TURN = 400  # at least, by default
@@ -41,11 +41,12 @@ def chosen_dx(spiral: Spiral, dx: float | None) -> float:
 
 def check_single_precision(spiral: Spiral, velocity: complex, dt: float) -> None:
     """In one step, the drift must change the wave front by more than rounding does."""
-    if (
-        0
-        < abs(velocity) * dt / wave_of(spiral).front_width
-        < _FEWEST_ROUNDINGS * float(np.finfo(np.float32).eps)
-    ):
+    states = core_of(spiral).states
+    ranges = np.ptp(states, axis=1)
+    # Rounding goes with a species' size, and the change with its range.
+    offset = np.max(np.abs(states).max(axis=1)[ranges > 0] / ranges[ranges > 0], initial=1.0)
+    rounding = _FEWEST_ROUNDINGS * float(np.finfo(np.float32).eps) * offset
+    if 0 < abs(velocity) * dt / wave_of(spiral).front_width < rounding:
         warn(
             f"A drift of speed {abs(velocity):.2g} is so slow that rounding in single precision may change "
             "it by over 1%. Use precision='double', or a larger amplitude."

@@ -92,7 +92,7 @@ def compare(
     with serial_blas():
         motion = Motion(core_of(spiral), perturbation)
         predicted, phase_rate = motion.rates(place, phase)
-        motion.warn_if_strong(place, predicted, phase_rate)
+        motion.warn_of_limits(place, predicted, phase_rate)
         plan = _Plan(spiral, motion, place, phase, turns * spiral.period / 2)
         box = Box.round_path(spiral, motion, plan.places, dx, 0.0)
         if depends_on_phase(motion, place, phase) or depends_on_place(motion, place, phase):
@@ -106,9 +106,7 @@ def compare(
         run = _run_until(Tracked(spiral, engine, described(motion.perturbation), centre), plan.half_window)
         fit = local_motion(run.tips.between(-plan.half_window), 0.0, plan.degree)
         there = complex(motion.rates(fit.centre, phase)[0])
-    if (motion.core.leading or 0j).real > 0:
-        warn("The spiral meanders, so the simulation does not measure the rigid spiral's drift.")
-    elif abs(predicted) <= 1e-9 * abs(phase_rate) * motion.core.width:
+    if abs(predicted) <= 1e-9 * abs(phase_rate) * motion.core.width:
         warn("The predicted velocity is zero here, so the discrepancy means nothing. Choose another start.")
     elif fit.velocity_error > 0.05 * abs(fit.velocity):
         warn("The measured velocity is uncertain by over 5%. Fit more turns, or use another amplitude.")

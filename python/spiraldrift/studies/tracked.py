@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._checks import require_finishable
 from ..errors import InputError, SimulationError, TipLostError, warn
 from ..perturbations.base import Perturbation
 from ..simulation.engine import Engine
@@ -21,6 +22,7 @@ from .box import Box
 _TIPS_PER_TURN = 64
 _TIME_BLOCK = 32  # The stepper's. Samples that fall between blocks cost nothing.
 _WALL_CELLS = 2
+_MOST_CELL_STEPS = 1e16
 
 
 def described(perturbation: Perturbation) -> str:
@@ -57,6 +59,8 @@ class Tracked:
 
     def advance(self, steps: int, report: Callable[[float], object] | None = None) -> None:
         """Whatever stops it early carries the run so far as its attribute `run`."""
+        cells = self.engine.nx * self.engine.ny
+        require_finishable(steps, cells, _MOST_CELL_STEPS, "Use a shorter run, or a larger dx.")
         try:
             if self._outcome == _core.Outcome.done:
                 self._outcome = self.engine.advance(steps, self._tracker, report)

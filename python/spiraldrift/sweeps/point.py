@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 
 from .._threads import serial_blas, thread_limit
-from ..errors import ConvergenceError, InputError, SpiralDriftError, listening, warn
+from ..errors import InputError, SpiralDriftError, listening, warn
 from ..files.sweep_table import Record
 from ..models.model import Model
 from ..response.functions import ResponseFunctions
-from ..spirals.newton.eigenvalues import least_stable
 from ..spirals.search import find_spiral
-from ..spirals.spiral import Spiral, rigid_of
+from ..spirals.spiral import Spiral
 
 
 @contextmanager
@@ -109,7 +108,7 @@ def _best_spiral(
 ) -> tuple[Spiral, bool]:
     """A guess can lead to an unstable spiral that the medium never shows, so a cold start checks it."""
     spiral = find_spiral(model, tol, guess=guess, memory=memory)
-    stable = _is_stable(spiral)
+    stable = bool(spiral.stable)
     if stable or guess is None:
         return spiral, stable
     try:
@@ -122,17 +121,7 @@ def _best_spiral(
         )
         return spiral, False
     heard[:] = heard_cold
-    return cold, _is_stable(cold)
-
-
-def _is_stable(spiral: Spiral) -> bool:
-    leading = rigid_of(spiral).leading
-    if leading is None:  # Either nothing comes near instability, or the check failed.
-        try:
-            leading = least_stable(rigid_of(spiral).solved)
-        except ConvergenceError:
-            return False
-    return leading is None or leading.real <= 0
+    return cold, bool(cold.stable)
 
 
 def _number(value: Any) -> float | complex:

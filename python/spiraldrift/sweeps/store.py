@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from ..errors import InputError
 from ..files.netcdf import reading
 from ..files.sweep_table import Table, get_table
 from ..models.model import system_of
+
+MOST_POINTS = 100_000
 
 
 def joined_with_store(table: Table, path: Path) -> Table:
@@ -31,6 +34,11 @@ def joined_with_store(table: Table, path: Path) -> Table:
     for name, values in table.axes.items():
         others = set(stored.axes[name]) - set(values)
         axes[name] = sorted([*values, *others]) if others else values
+    if (count := math.prod(map(len, axes.values()))) > MOST_POINTS:
+        raise InputError(
+            f"With the values that {path} has already, its grid would have {count:,} points, and the "
+            f"limit is {MOST_POINTS:,}. Name another file."
+        )
     return replace(table, axes=axes)
 
 

@@ -23,13 +23,12 @@ from ..response.functions import ResponseFunctions
 from ..spirals.search import DEFAULT_MEMORY, DEFAULT_TOL, checked_budget
 from .point import Quantities
 from .schedule import Schedule
-from .store import joined_with_store
+from .store import MOST_POINTS, joined_with_store
 from .workers import workers_for
 
 if TYPE_CHECKING:
     import xarray
 
-MOST_POINTS = 100_000
 _NETCDF_NAME = re.compile(r"\w([^/]{0,58}[^/\s])?")
 
 

@@ -15,7 +15,7 @@ from ..errors import InputError
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+) | {"OMP_PROC_BIND": "false"}  # Bound, every worker would sit on the first core.
 _CLUSTER_BACKLOG = 2000  # Tasks handed to an executor of unknown size. An adaptive cluster grows with it.
 
 

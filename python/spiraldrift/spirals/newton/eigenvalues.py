@@ -21,6 +21,7 @@ from .solved import Solved
 
 _MOST_POLISHED = 6
 _NEARLY_NEUTRAL = 0.04  # × ω; well above the coarse grid's error
+_SAME_FREQUENCY = 0.02  # × ω. The disk's rim detunes a doubling by less, and meander is seldom this near.
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,3 +136,13 @@ def least_stable(solved: Solved, always_polish: bool = False) -> complex | None:
         if not is_symmetry_mode(solved, value):
             found.append(value)
     return max(found, key=lambda value: value.real, default=None)
+
+
+def instability(value: complex, omega: float) -> str:
+    """What a mode with this eigenvalue does as it grows."""
+    ratio = abs(value.imag) / omega
+    if ratio < _SAME_FREQUENCY:
+        return "steady"
+    if abs(ratio % 1 - 0.5) < _SAME_FREQUENCY:
+        return "period doubling"
+    return "meander" if 0.25 < ratio < 2 else "oscillation"

@@ -11,14 +11,21 @@ from functools import cached_property
 import numpy as np
 
 from ..._arrays import AnyArray, Complexes, Floats
-from ...errors import InputError
+from ...errors import ConvergenceError, InputError
 from ..interface import Density, Isolines, Profile
+from .eigenvalues import instability, least_stable
 from .grid import resampled
 from .refinement import Forecast
 from .solved import Solved
 
 _FRONT_ANGLES = 2048
 _FRONT_RINGS = 300
+_OUTCOMES = {
+    "meander": "so the spiral meanders",
+    "steady": "which does not oscillate, so the spiral grows or shrinks away from this one",
+    "period doubling": "at an odd multiple of ω/2, so every second wave differs (period doubling)",
+    "oscillation": "so an oscillation grows whose frequency is far from ω",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +35,30 @@ class RigidWave:
     solved: Solved
     error: float
     leading: complex | None  # The least stable eigenvalue near iω, from a quick search.
+    is_checked: bool = True  # False if that search gave no answer.
+
+    @classmethod
+    def checked(cls, solved: Solved, error: float) -> RigidWave:
+        try:
+            return cls(solved, error, least_stable(solved))
+        except ConvergenceError:
+            return cls(solved, error, None, is_checked=False)
+
+    @property
+    def stable(self) -> bool | None:
+        return (self.leading or 0j).real <= 0 if self.is_checked else None
+
+    @property
+    def doubt(self) -> str:
+        if not self.is_checked:
+            return "The check of stability gave no answer, so the spiral may be unstable. Simulate it to see."
+        if self.leading is None or self.stable:
+            return ""
+        return (
+            f"Rigid rotation is unstable, with an eigenvalue near {self.leading:.3f}, "
+            f"{_OUTCOMES[instability(self.leading, self.solved.rigid.omega)]}. This is the unstable rigid "
+            "spiral, and simulations will not follow its predictions."
+        )
 
     @property
     def isolines(self) -> Isolines:
@@ -60,6 +91,7 @@ class PolarCore:
         solved = self._solved = wave.solved
         rigid, grid, cycle = solved.rigid, solved.rigid.grid, solved.train.cycle
         self.error, self.leading, self.sense = float(wave.error), wave.leading, sense
+        self.doubt = wave.doubt
         self.model, self.omega, self.state = rigid.model, float(rigid.omega), rigid.state
         self.states = rigid.state.reshape(len(cycle), -1)
         self.weights: Complexes = np.array([solved.modes.w0, solved.modes.w1.conj()])

@@ -18,7 +18,7 @@ from ..._threads import serial_blas
 from ...errors import ConvergenceError, InputError, warn
 from ...models.model import system_of
 from ..newton.arclength import Tangent
-from ..newton.eigenvalues import least_stable
+from ..newton.eigenvalues import instability, least_stable
 from ..newton.refinement import Forecast, Solver, converge, solve_on
 from ..newton.relaxation import relax
 from ..newton.solved import Solved
@@ -28,6 +28,7 @@ from ..spiral import Spiral, core_of, require_spiral, rigid_of
 
 _MOST_POINTS = 200
 _HALVINGS = 7
+_RESONANT = 0.05  # × ω. At this distance from its pole, Barkley's tension is five times its usual size.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,10 +38,12 @@ class Branch:
     Attributes:
         parameter: The parameter's name.
         spirals: The spirals.
-        meander_onsets: The parameter's values where a complex pair of eigenvalues changes stability.
-        tension_zeros: Its values where the real part of the filament tension changes sign.
+        meander_onsets: The parameter's values where meander's pair of eigenvalues changes stability.
+        tension_zeros: Its values where the real part of the filament tension changes sign, away from a pole.
         folds: Its values where the branch turns back.
         complete: Whether the branch left the range. If not, a warning said why.
+        tension_poles: Its values where that part changes sign through a pole. The tension grows as
+            1/(λ − iω) when meander's eigenvalue λ comes within a twentieth of ω of translation's.
     """
 
     parameter: str
@@ -49,6 +52,7 @@ class Branch:
     tension_zeros: tuple[float, ...]
     folds: tuple[float, ...]
     complete: bool
+    tension_poles: tuple[float, ...] = ()
 
     @property
     def values(self) -> Floats:
@@ -79,7 +83,7 @@ class Branch:
     @property
     def stable(self) -> NDArray[np.bool_]:
         """Whether rigid rotation is stable."""
-        return ~(self.leading.real > 0)
+        return np.array([bool(spiral.stable) for spiral in self.spirals])
 
     def __repr__(self) -> str:
         first, last = self.values[[0, -1]]
@@ -119,15 +123,21 @@ def follow_branch(
     walk = _Walk(spiral, parameter, stop, *checked_budget(tol, memory))
     with serial_blas(), progress(f"Following {parameter}", None, " spirals") as report:
         shortfall = walk.run(longest, report)
-        onsets = walk.roots(lambda s: (rigid_of(s).leading or -s.omega).real, _is_oscillatory)
-        zeros = walk.roots(lambda s: core_of(s).tension.real, lambda s: True)
+        onsets = tuple(walk.roots(lambda s: (rigid_of(s).leading or -s.omega).real, _leads_to_meander))
+        changes = walk.roots(lambda s: core_of(s).tension.real, lambda s: True)
+    poles = tuple(value for value, nearest in changes.items() if _is_resonant(nearest))
+    zeros = tuple(value for value in changes if value not in poles)
     if shortfall:
         warn(f"The branch ends at {parameter} = {walk.value(walk.spirals[-1]):.6g}: {shortfall}")
-    return Branch(parameter, tuple(walk.spirals), onsets, zeros, walk.folds(), not shortfall)
+    return Branch(parameter, tuple(walk.spirals), onsets, zeros, walk.folds(), not shortfall, poles)
 
 
-def _is_oscillatory(spiral: Spiral) -> bool:
-    return (rigid_of(spiral).leading or 0j).imag > 0.02 * spiral.omega
+def _leads_to_meander(spiral: Spiral) -> bool:
+    return instability(rigid_of(spiral).leading or 0j, spiral.omega) == "meander"
+
+
+def _is_resonant(spiral: Spiral) -> bool:
+    return abs((rigid_of(spiral).leading or 0j) / spiral.omega - 1j) < _RESONANT
 
 
 class _Walk:
@@ -201,12 +211,12 @@ class _Walk:
 
     def roots(
         self, measure: Callable[[Spiral], float], counts: Callable[[Spiral], bool]
-    ) -> tuple[float, ...]:
-        """Where a measure changes sign, by three steps of false position between the neighbours.
+    ) -> dict[float, Spiral]:
+        """Where a measure changes sign, and the nearest spiral, by three steps of false position.
 
         SciPy's finders would lose the bracket where a solve fails, and take more of these costly solves.
         """
-        roots = []
+        roots = {}
         for index, pair in enumerate(pairwise(self.spirals)):
             if measure(pair[0]) * measure(pair[1]) >= 0 or not counts(max(pair, key=measure)):
                 continue
@@ -222,8 +232,8 @@ class _Walk:
                 except ConvergenceError:
                     break
                 ends[measure(middle) * measure(a) < 0] = step, middle
-            roots.append(self.value(a) + share * (self.value(b) - self.value(a)))
-        return tuple(roots)
+            roots[self.value(a) + share * (self.value(b) - self.value(a))] = a if share < 0.5 else b
+        return roots
 
     def folds(self) -> tuple[float, ...]:
         """Where the parameter's slope along the branch, taken as linear between two spirals, vanishes."""
