@@ -54,6 +54,29 @@ def test_bad_files(tmp_path, data, message):
         read(tmp_path, data)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "a{} = 1",
+        "[a{}]",
+        "[[a{}]]",
+        "x = {{a{} = 1}}",
+        'x = {{y = "#", a{} = 1}}',
+        "x = {{y = ''''''', a{} = 1}}",
+    ],
+)
+@pytest.mark.parametrize("part", [".a", " . 'a'", '."a\\"."'])
+def test_a_key_of_many_parts_is_refused_before_it_is_parsed(tmp_path, line, part):
+    with pytest.raises(FileFormatError, match="more than 8 dotted parts on line 3"):
+        read(tmp_path, 'name = """\n"""\n' + line.format(part * 15_000))
+
+
+def test_dots_in_text_are_no_key(tmp_path):
+    dots = "a" + ".a" * 20
+    text = f"# {dots}\nscales.species.u = 1.5\n" + TEXT.replace('"Barkley"', f'"{dots}"')
+    assert read(tmp_path, text).name == dots
+
+
 def test_pasted_spaces(tmp_path):
     assert read(tmp_path, TEXT.replace(" ", "\xa0")) == barkley()
 

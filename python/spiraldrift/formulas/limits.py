@@ -9,4 +9,5 @@ MAX_NESTING = 100
 MAX_EXPONENT = 1_000
 MAX_OPERATIONS = 20_000
 MAX_FILE_BYTES = 1_000_000
+MAX_KEY_PARTS = 8  # Of a dotted key in a TOML file.
 MAX_SEARCH = 1_000_000  # Nodes visited in the search for removable singularities.

@@ -9,7 +9,18 @@ from typing import Any
 
 from .._text import marked_encoding
 from ..errors import FileFormatError, InputError
-from ..formulas.limits import MAX_FILE_BYTES
+from ..formulas.limits import MAX_FILE_BYTES, MAX_KEY_PARTS
+
+# Each alternative matches once it has begun, so the scan is linear even where a quote is never closed.
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+(?:"{3,5})?'
+    r"|'''(?:[^']|'(?!''))*+(?:'{3,5})?"
+    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#[^\n]*+",
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_KEY_PARTS}}}")
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -31,6 +42,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", raw.decode(encoding, errors="replace")).lstrip("\ufeff").rstrip("\x1a")
     text = text.replace("\xa0", " ")  # Text pasted from a web page or a PDF has no-break spaces.
     undecoded = f"{name} is not valid {encoding.upper()} text. Save it as UTF-8."
+    _refuse_long_keys(name, text)
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -46,3 +58,14 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     if "\ufffd" in text and "\ufffd" in str(tables):
         raise FileFormatError(undecoded)
     return tables
+
+
+def _refuse_long_keys(name: str, text: str) -> None:
+    """tomllib's time and memory are quadratic in the parts of a dotted key."""
+    bare = _STRING_OR_COMMENT.sub(lambda match: "s" + "\n" * match[0].count("\n"), text)
+    if key := _LONG_KEY.search(bare):
+        line = bare.count("\n", 0, key.start()) + 1
+        raise FileFormatError(
+            f"{name} has a key of more than {MAX_KEY_PARTS} dotted parts on line {line}. "
+            "No key of a model has more than three, as in scales.species.u."
+        )
