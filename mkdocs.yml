@@ -7,6 +7,7 @@ nav:
   - tutorial.md
   - perturbations.md
   - models.md
+  - cardiac.md
   - stability.md
   - mathematics.md
   - validation.md

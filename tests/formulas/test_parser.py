@@ -144,10 +144,10 @@ def test_limits_on_one_formula(text, message):
 
 
 def test_limits_on_the_whole():
-    with pytest.raises(FormulaError, match="from 2 to 32 species, but this one has 33"):
-        Model({f"u{i}": "0" for i in range(33)}, diffusion=1)
-    with pytest.raises(FormulaError, match="100,000 characters in all"):
-        value("u", definitions={f"d{i}": "u" + " " * 9000 for i in range(12)})
+    with pytest.raises(FormulaError, match="from 2 to 128 species, but this one has 129"):
+        Model({f"u{i}": "0" for i in range(129)}, diffusion=1)
+    with pytest.raises(FormulaError, match="300,000 characters in all"):
+        value("u", definitions={f"d{i}": "u" + " " * 9000 for i in range(34)})
     with pytest.raises(FormulaError, match="operations, and the limit is 20,000"):
         value("d0+d1+d2+d3+d4", definitions={f"d{i}": str(i) + "+u" * 4500 for i in range(5)})
 

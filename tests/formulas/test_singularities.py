@@ -146,9 +146,9 @@ def test_true_poles_and_regular_quotients_are_untouched(text):
 
 
 @pytest.mark.parametrize("name", BY_NAME)
-def test_the_catalogue_is_untouched(name):
+def test_only_the_ionic_models_of_the_catalogue_are_touched(name):
     equations = system_of(BY_NAME[name]()).equations
-    assert equations.rates == equations.written
+    assert (equations.rates != equations.written) == (name in ("beeler-reuter", "luo-rudy", "ten-tusscher"))
 
 
 def test_a_double_pole_stays_a_pole():

@@ -9,14 +9,16 @@ from spiraldrift import models
 from spiraldrift.models.catalogue import BY_NAME
 from spiraldrift.models.model import system_of
 
+SMOOTH = [name for name in models.__all__ if not getattr(models, name)().units]
+
 
 def test_every_entry_has_a_command_name():
     assert sorted(name.replace("-", "_") for name in BY_NAME) == sorted(models.__all__)
 
 
-@pytest.mark.parametrize("name", BY_NAME)
+@pytest.mark.parametrize("name", SMOOTH)
 def test_continuous_with_a_right_jacobian(name):
-    model = BY_NAME[name]()
+    model = getattr(models, name)()
     system_of(model).require_continuous()
     count = len(model.species)
     state, step = np.linspace(0.4, 0.6, count), 1e-6 * np.eye(count)
@@ -48,7 +50,7 @@ def test_ginzburg_landau_is_the_complex_equation():
     np.testing.assert_array_equal(system_of(model).diffusion_derivative("b"), [[0, -1], [1, 0]])
 
 
-@pytest.mark.parametrize("name", models.__all__)
+@pytest.mark.parametrize("name", SMOOTH)
 def test_the_manual_gives_the_defaults(name):
     page = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
     parameters, diffusion = re.search(rf"\| `{name}` \| `(.*)` \| `(.*)` \|", page).groups()

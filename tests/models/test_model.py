@@ -91,7 +91,7 @@ def test_rates_keep_the_shape():
     ("changes", "message"),
     [
         ({"formulas": ["u", "v"]}, "formulas must be a mapping"),
-        ({"formulas": {"u": "u"}}, "from 2 to 32 species"),
+        ({"formulas": {"u": "u"}}, "from 2 to 128 species"),
         ({"formulas": {"u": abs, "v": "u"}}, "formula for u must be a number, a string or a SymPy"),
         ({"parameters": {"u": 1}}, "'u' names both a species and a parameter"),
         ({"parameters": {"k-1": 1}}, "'k-1' in parameters is not a valid name"),

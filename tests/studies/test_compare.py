@@ -91,9 +91,9 @@ def test_the_phase_is_set_when_the_tip_is_on_the_centre(landau_spiral):
     assert agrees(sd.compare(landau_spiral, sd.Resonant("u", 1e-3), dx=0.25))
 
 
-@pytest.mark.parametrize("name", BY_NAME)
+@pytest.mark.parametrize("name", [name for name, make in BY_NAME.items() if not make().units])
 @slow
-def test_every_catalogue_model(name):
+def test_every_dimensionless_catalogue_model(name):
     spiral = sd.find_spiral(BY_NAME[name](), 3e-3)
     speed = 0.03 * rigid_of(spiral).solved.width / spiral.period
     comparison = sd.compare(spiral, sd.Electrophoretic(spiral.model.species[0], speed))

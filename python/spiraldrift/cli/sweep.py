@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..sweeps.sweep import MOST_POINTS, sweep
+from ..sweeps.store import MOST_POINTS
+from ..sweeps.sweep import sweep
 from .options import add_model_arguments, model_from
 
 _CONNECT_SECONDS = 10

@@ -9,13 +9,21 @@ from .catalogue import (
     oregonator,
     roessler,
 )
+from .ionic import beeler_reuter, luo_rudy, ten_tusscher
+from .minimal import bueno_orovio, fenton_karma, mitchell_schaeffer
 
 __all__ = [
     "aliev_panfilov",
     "baer_eiswirth",
     "barkley",
+    "beeler_reuter",
+    "bueno_orovio",
+    "fenton_karma",
     "fitzhugh_nagumo",
     "ginzburg_landau",
+    "luo_rudy",
+    "mitchell_schaeffer",
     "oregonator",
     "roessler",
+    "ten_tusscher",
 ]

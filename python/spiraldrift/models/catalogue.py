@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from .ionic import beeler_reuter, luo_rudy, ten_tusscher
+from .minimal import bueno_orovio, fenton_karma, mitchell_schaeffer
 from .model import Model
 
 
@@ -154,5 +156,11 @@ BY_NAME: dict[str, Callable[..., Model]] = {
         aliev_panfilov,
         baer_eiswirth,
         roessler,
+        fenton_karma,
+        mitchell_schaeffer,
+        bueno_orovio,
+        beeler_reuter,
+        luo_rudy,
+        ten_tusscher,
     )
 }

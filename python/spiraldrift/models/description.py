@@ -15,7 +15,10 @@ from ..formulas.limits import MAX_NAME_LENGTH, MAX_NAMES, MAX_SPECIES, MAX_TOTAL
 from ..formulas.tokens import canonical, is_name
 
 DEFAULT_NAME = "the model"
-KEYS = ("name", "diffusion", "formulas", "parameters", "definitions", "tip", "rest", "scales", "scheme")
+KEYS = (
+    *("name", "diffusion", "formulas", "parameters", "definitions"),
+    *("tip", "rest", "scales", "scheme", "units", "notes"),
+)
 SCHEMES = ("euler", "rush-larsen")
 
 Entry = float | str
@@ -62,7 +65,27 @@ def describe(arguments: Mapping[str, Any]) -> dict[str, Any]:
             description[key] = read(arguments[key])
     if arguments["scheme"] is not None and checked_scheme(arguments["scheme"]) != "euler":
         description["scheme"] = arguments["scheme"]
+    if arguments["units"]:
+        description["units"] = _units(name, arguments["units"], [*formulas, *parameters, *definitions])
+    if arguments["notes"]:
+        description["notes"] = _notes(arguments["notes"])
     return description
+
+
+def _units(owner: str, table: Any, names: list[str]) -> dict[str, str]:
+    units = _table("units", table)
+    for key, unit in units.items():
+        if key not in ("time", "length", *names):
+            raise unknown_name(subject(owner), "quantity", key, ["time", "length", *names])
+        if not isinstance(unit, str):
+            raise InputError(f"The unit of {key} must be text, such as 'ms', but it is {unit!r:.60}.")
+    return units
+
+
+def _notes(notes: Any) -> list[str]:
+    if not _is_row(notes) or not all(isinstance(note, str) for note in notes):
+        raise InputError(f"notes must be a list of texts, but it is {notes!r:.60}.")
+    return list(notes)
 
 
 def checked_scheme(scheme: Any) -> str:

@@ -5,12 +5,24 @@ A change of the species' units turns D into S·D·S⁻¹ with S diagonal, which 
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from .._arrays import Complexes, Floats
+from .._checks import positive
 from ..errors import InputError
 
 _ROUNDING = 1e-12
+TISSUE_DIFFUSION = 1e-3  # cm²/ms, the usual value along the fibres of the ventricle.
+
+
+def of_potential(potential: str, diffusion: Any, name: str = "D") -> tuple[Any, dict[str, float]]:
+    """A cardiac model's `diffusion` for `Model`, and its parameter. One number is the potential's alone."""
+    if isinstance(diffusion, Mapping | list | tuple) or np.ndim(diffusion):
+        return diffusion, {}
+    return {potential: name}, {name: positive("diffusion", diffusion)}
 
 
 def require_well_posed(matrix: Floats) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NoReturn, Self, TypeVar
 
@@ -15,7 +15,9 @@ from .._checks import listing, unknown_name
 from ..errors import FileFormatError, InputError
 from .description import DEFAULT_NAME, KEYS, describe, parameter_value
 from .equations import Equations
+from .resting import resting_state
 from .system import System
+from .text_file import TextFile, read_text
 from .toml_file import read_toml
 
 _Model = TypeVar("_Model", bound="Model")
@@ -38,6 +40,8 @@ class Model:
             (a mapping to typical ranges).
         scheme: How simulations step it unless told otherwise: "euler", the default, or "rush-larsen",
             which suits models with fast gates.
+        units: The unit of "time", of "length" and of any name in the model. They are labels only.
+        notes: Remarks that stay with the model.
 
     `tip`, `rest` and `scales` override what the solver would work out for itself. Their values are
     numbers or formulas of the parameters.
@@ -63,19 +67,60 @@ class Model:
         rest: Mapping[Any, Any] | None = None,
         scales: Mapping[str, Any] | None = None,
         scheme: str | None = None,
+        units: Mapping[str, str] | None = None,
+        notes: Sequence[str] | None = None,
     ) -> None:
         arguments = (name, diffusion, formulas, parameters, definitions, tip, rest, scales, scheme)
-        description = describe(dict(zip(KEYS, arguments, strict=True)))
+        description = describe(dict(zip(KEYS, (*arguments, units, notes), strict=True)))
         self._bind(System(description, Equations(description)))
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a TOML file whose keys and tables are the arguments of `Model`."""
-        tables = read_toml(path)
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        diffusion: Any = None,
+        *,
+        potential: str | None = None,
+        stimulus: str | Sequence[str] | None = None,
+        time_unit: str | None = None,
+        potential_unit: str | None = None,
+    ) -> Self:
+        """Read a TOML file whose keys and tables are the arguments of `Model`, or a CellML or .mmt file.
+
+        A cell's model comes in ms and mV, with the potential first and no stimulus. Its `notes` say what
+        was guessed or changed. The options are for such files alone, and override the guesses.
+
+        Args:
+            path: The file. CellML and .mmt need Myokit: `pip install "spiraldrift[cellml]"`.
+            diffusion: The potential's coefficient in cm²/ms, which becomes the parameter D. The default
+                is 0.001. A mapping, a list or a matrix is as for `Model`.
+            potential: The state that diffuses, by its name in the file, such as "membrane.V".
+            stimulus: The variable or variables to make zero. An empty list keeps all.
+            time_unit: "ms" or "s", where the file's own is missing or wrong.
+            potential_unit: "mV" or "V", likewise.
+
+        Raises:
+            FileFormatError: The file cannot be used. The message gives the cause.
+        """
+        options = {
+            "diffusion": diffusion,
+            "potential": potential,
+            "stimulus": stimulus,
+            "time_unit": time_unit,
+            "potential_unit": potential_unit,
+        }
+        file = read_text(path)
+        given = {key: value for key, value in options.items() if value is not None}
+        if file.format == "TOML" and given:
+            raise InputError(
+                f"{file.name} is a TOML file, which states the whole model, so it takes no {listing(given)}. "
+                "Edit the file, or change a parameter."
+            )
+        tables = read_toml(file) if file.format == "TOML" else None
         try:
-            return model_from(tables, cls)
+            return model_from(_read_cell(file, given) if tables is None else tables, cls)
         except InputError as error:
-            raise type(error)(f"{os.fspath(path)}: {error}") from None
+            raise type(error)(f"{file.name}: {error}") from None
 
     @property
     def name(self) -> str:
@@ -107,6 +152,16 @@ class Model:
         """The matrix D, in which D[i, j] multiplies ∇² of species j in the equation of species i."""
         return self._system.diffusion
 
+    @property
+    def units(self) -> Mapping[str, str]:
+        """The unit of "time", of "length", and of each species and parameter, where it is known."""
+        return MappingProxyType(self._system.description.get("units", {}))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Remarks on the model. For a CellML or .mmt file, all that was guessed or changed."""
+        return tuple(self._system.description.get("notes", ()))
+
     def with_parameters(self, /, **values: float) -> Self:
         """The same model with other values of some parameters."""
         parameters = dict(self.parameters)
@@ -120,6 +175,18 @@ class Model:
     def rates(self, state: ArrayLike) -> Floats:
         """The reaction rates f, with no diffusion, for a state of shape [species, ...]."""
         return self._system.evaluate(self._system.rates, state)
+
+    def resting_state(self) -> Floats:
+        """Where a cell that is left alone settles, as [species].
+
+        The cell starts from `rest`, if the model has it, as those from CellML and .mmt files do. Otherwise
+        it starts from several states. If those settle in different places, there is a warning, and the
+        result is the one where the first diffusing species is lowest.
+
+        Raises:
+            ConvergenceError: The cell oscillates, or does not settle for another reason.
+        """
+        return resting_state(self._system)
 
     def __eq__(self, other: object) -> bool:
         return self._text == other._text if isinstance(other, Model) else NotImplemented
@@ -144,6 +211,17 @@ class Model:
 
     def _bind(self, system: System) -> None:
         vars(self).update(_system=system, _text=json.dumps(system.description))
+
+
+def _read_cell(file: TextFile, options: dict[str, Any]) -> dict[str, Any]:
+    try:
+        from .cells.reader import read_cell
+    except ImportError as error:
+        raise FileFormatError(
+            f"Reading {file.format} needs Myokit, which could not be imported ({error}). "
+            'Install it with: pip install "spiraldrift[cellml]"'
+        ) from None
+    return read_cell(file, **options)
 
 
 def require_model(model: Any) -> Model:

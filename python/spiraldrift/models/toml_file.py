@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 import re
 import tomllib
 from typing import Any
 
-from .._text import marked_encoding
-from ..errors import FileFormatError, InputError
-from ..formulas.limits import MAX_FILE_BYTES, MAX_KEY_PARTS
+from ..errors import FileFormatError
+from ..formulas.limits import MAX_KEY_PARTS
+from .text_file import TextFile
 
 # Each alternative matches once it has begun, so the scan is linear even where a quote is never closed.
 _STRING_OR_COMMENT = re.compile(
@@ -23,24 +22,8 @@ _STRING_OR_COMMENT = re.compile(
 _LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_KEY_PARTS}}}")
 
 
-def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The file's tables, however Windows or an editor encoded it."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be the name of a file, but it is {path!r:.60}.")
-    name = os.fspath(path)
-    try:
-        with open(name, "rb") as file:
-            raw = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise FileFormatError(f"Cannot read {name}: {getattr(error, 'strerror', None) or error}.") from None
-    if len(raw) > MAX_FILE_BYTES:
-        raise FileFormatError(
-            f"{name} is larger than the limit of {MAX_FILE_BYTES:,} bytes for a model's file."
-        )
-    encoding = marked_encoding(raw) or "utf-8"
-    # A legacy code page does no harm in a comment, so bad bytes are refused only where they are used.
-    text = re.sub(r"\r\n?", "\n", raw.decode(encoding, errors="replace")).lstrip("\ufeff").rstrip("\x1a")
-    text = text.replace("\xa0", " ")  # Text pasted from a web page or a PDF has no-break spaces.
+def read_toml(file: TextFile) -> dict[str, Any]:
+    name, _, text, encoding = file
     undecoded = f"{name} is not valid {encoding.upper()} text. Save it as UTF-8."
     _refuse_long_keys(name, text)
     try:

@@ -57,7 +57,7 @@ def _require_two_sided(name: str, frame: Frame, slope: Floats) -> None:
     if not any(node.op in _NOT_SMOOTH and parameter in ordered([node]) for node in varied):
         return
 
-    def gaps(nodes: list[Node]) -> list[float]:
+    def gaps(nodes: Sequence[Node]) -> list[float]:
         """Between the values on the two sides, at a tiny distance and at a thousand times that."""
         found = []
         for step in np.array([1e-12, 1e-9]) * (abs(value) or 1e-20):
