@@ -39,7 +39,7 @@ else()
 endif()
 
 add_library(spiraldrift STATIC
-  cpp/kinetics/program.cpp
+  cpp/kinetics/program.cpp cpp/kinetics/table.cpp
   cpp/polar/assembly.cpp cpp/polar/block_solver.cpp cpp/polar/lapack.cpp cpp/polar/mesh.cpp
   cpp/quadrature/cell_weights.cpp cpp/quadrature/radial_profile.cpp
   cpp/stepper/dispatch.cpp cpp/stepper/grid.cpp cpp/stepper/kernels.cpp cpp/stepper/stepper.cpp

@@ -1,120 +1,111 @@
-"""Cold starts at seeded random parameters across the catalogue, and the honesty of `rf.error`.
+"""Cold starts at seeded random parameters, each judged against a plain simulation.
 
-    python bench/cold_start.py [--sets 64] [--large-cores 3] [--tol 1e-3] [--workers 2]
+    python bench/cold_start.py [--store FOLDER] [--cases 3 17] [--family Karma] [--again] [--workers 1]
 
-A set counts only if a plain simulation, which knows nothing of the solver, sustains a spiral there.
-The true error is the change of the forces on a grid that is finer and larger in every way.
+A set of parameters is a case only if a simulation from crossed fields, which knows nothing of the solver,
+sustains a spiral there. A cold start is right if its frequency is the simulation's, and it calls the spiral
+unstable just where the simulated one does not turn rigidly. Where the two disagree, a finer and longer
+simulation decides. Every fifth case also tests `rf.error`, on a grid that is finer and larger in every way.
+
+With --store, simulations and results are kept, and a second call does only the rest.
 """
 
 from __future__ import annotations
 
 import argparse
+import hashlib
+import json
 import math
 import os
+import tempfile
 import time
 import warnings
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from cold_start_families import FAMILIES, IN_THE_CATALOGUE, Family
 
 import spiraldrift as sd
 
+CASES = [(family, number) for family in FAMILIES for number in range(family.count)]
+RIGID_TOLERANCE = 0.03  # of the frequency; the simulation's own error is up to about this
+MEANDER_TOLERANCE = 0.15  # A meandering tip turns at only roughly the rate of the rigid spiral within it.
+WOBBLE = 0.06  # The variation of a tip's path at which it is no circle, as a share of its radius plus 2 dx.
+NEAR_ONSET = 0.02  # × ω. With |Re λ| below this, the simulation's errors and transients hide the stability.
+FINER = 0.6  # × dx, for the deciding simulation
+FRAMES = 300
+LEAST_RIGHT = 0.97
 
-@dataclass(frozen=True)
-class Family:
-    ranges: dict[str, tuple[float, float]]
-    dx: float
-    side: float
-    duration: float
-    cross: tuple[tuple[float, ...], ...]  # The two values of each species in the crossed first state.
-    levels: tuple[float, float]
-
-
-FAMILIES = {
-    "barkley": Family(
-        {"a": (0.5, 0.95), "b": (0.005, 0.08), "c": (0.016, 0.035)},
-        0.2,
-        50,
-        60,
-        ((0, 1), (0, 0.4)),
-        (0.5, 0.25),
-    ),
-    "barkley, meandering": Family(
-        {"a": (0.5, 0.68), "b": (0.04, 0.055), "c": (0.018, 0.021)},
-        0.2,
-        70,
-        80,
-        ((0, 1), (0, 0.3)),
-        (0.5, 0.2),
-    ),
-    "fitzhugh_nagumo": Family(
-        {"alpha": (0.18, 0.34), "beta": (0.55, 0.95), "gamma": (0.4, 0.6)},
-        0.4,
-        90,
-        200,
-        ((-1.1, 1.8), (-0.65, 0.6)),
-        (0, 0),
-    ),
-    "ginzburg_landau": Family(
-        {"b": (-1.0, -0.1), "c": (0.5, 0.95)}, 0.5, 60, 200, ((-0.7, 0.7), (-0.7, 0.7)), (0, 0)
-    ),
-    "oregonator": Family(
-        {"epsilon": (0.05, 0.11), "f": (1.2, 1.9), "q": (0.004, 0.02)},
-        0.2,
-        45,
-        50,
-        ((0.02, 0.8), (0.02, 0.2)),
-        (0.2, 0.1),
-    ),
-    "aliev_panfilov": Family(
-        {"a": (0.05, 0.15), "epsilon": (0.004, 0.02), "mu1": (0.12, 0.25)},
-        0.5,
-        120,
-        400,
-        ((0, 1), (0, 2)),
-        (0.5, 0.8),
-    ),
-    "baer_eiswirth": Family(
-        {"a": (0.75, 0.9), "b": (0.03, 0.15), "epsilon": (0.03, 0.06)},
-        0.25,
-        50,
-        70,
-        ((0, 1), (0, 0.5)),
-        (0.5, 0.3),
-    ),
-    "roessler": Family(
-        {"a": (0.18, 0.22), "c": (1.7, 2.5)}, 0.7, 80, 200, ((-2, 2), (-2, 2), (0.2, 0.2)), (0, 0)
-    ),
-}
-# Near the edge of excitability. These are slow, so there are few of them, numbered from −1 down.
-LARGE_CORES = Family(
-    {"a": (0.495, 0.51), "b": (0.049, 0.052), "c": (0.02, 0.0205)},
-    0.2,
-    70,
-    80,
-    ((0, 1), (0, 0.25)),
-    (0.5, 0.2),
-)
+Row = dict[str, Any]
 
 
-def sustains_a_spiral(model: sd.Model, family: Family) -> bool:
-    """Whether one tip lasts through the second half of a run, and turns at least twice."""
-    nodes = round(family.side / family.dx)
-    state = np.array([np.full((nodes, nodes), values[0], dtype=float) for values in family.cross])
+def kept(path: Path, compute: Callable[[], Any]) -> Any:
+    if not path.exists():
+        (partly := path.with_suffix(".part")).write_text(json.dumps(compute()))
+        partly.replace(path)
+    return json.loads(path.read_text())
+
+
+def simulated(family: Family, values: dict[str, float], finer: bool) -> Row | None:
+    """The frequency and wobble of a tip that lasts through the last 40% of a run and turns at least twice."""
+    dx, dt, side, duration = family.grid
+    if finer:
+        dx, dt, duration = FINER * dx, FINER**2 * dt, 1.5 * duration
+    nodes = round(side / dx)
+    state = np.array([np.full((nodes, nodes), low, dtype=float) for low, _ in family.cross])
     state[0, :, nodes // 2 :] = family.cross[0][1]
     state[1, nodes // 2 :, :] = family.cross[1][1]
-    simulation = sd.Simulation(model, state, family.dx, dt=min(family.dx**2 / 16, family.duration / 30_000))
-    stride = round(family.duration / 200 / simulation.dt)
-    simulation.step(100 * stride)
-    frames = []
-    for _ in range(100):
-        simulation.step(stride)
-        frames.append(simulation.state[:2])
-    tracks = sd.tips_from_frames(frames, np.arange(100.0), family.dx, family.levels).tracks()
-    return bool(tracks) and len(tracks[0]) >= 90 and np.ptp(np.unwrap(tracks[0].orientation)) > 4 * np.pi
+    simulation = sd.Simulation(family.model(**values), state, dx, dt, threads=1)
+    stride = round(0.4 * duration / FRAMES / dt)
+    simulation.step(round(0.6 * duration / dt))
+
+    def frames() -> Any:
+        for _ in range(FRAMES):
+            simulation.step(stride)
+            yield simulation.state[:2]
+
+    tips = sd.tips_from_frames(frames(), stride * dt * np.arange(FRAMES), dx, family.levels(**values))
+    if not 0.9 * FRAMES <= len(tips) <= 3 * FRAMES or len(tip := tips.tracks()[0]) < 0.9 * FRAMES:
+        return None
+    angle = np.unwrap(tip.orientation)
+    turned = np.maximum.accumulate((angle - angle[0]) * np.sign(angle[-1] - angle[0]))
+    if (turns := int(turned[-1] / (2 * np.pi))) < 2:
+        return None
+    x, y = tip.x - tip.x.mean(), tip.y - tip.y.mean()
+    centre = np.linalg.lstsq(np.transpose([2 * x, 2 * y, np.ones_like(x)]), x**2 + y**2, rcond=None)[0]
+    radii = np.hypot(x - centre[0], y - centre[1])
+    return {
+        "omega": 2 * np.pi * turns / float(np.interp(2 * np.pi * turns, turned, tip.t - tip.t[0])),
+        "wobble": float(np.ptp(radii) / 2 / (radii.mean() + 2 * family.grid[0])),
+    }
+
+
+def judge(store: Path, family: Family, values: dict[str, float], finer: bool = False) -> Row | None:
+    key = repr((family.name, family.grid, family.cross, family.levels(**values), values, finer))
+    path = store / f"simulation-{hashlib.sha256(key.encode()).hexdigest()[:16]}.json"
+    return kept(path, partial(simulated, family, values, finer))  # type: ignore[no-any-return]
+
+
+def drawn(store: Path, index: int) -> tuple[dict[str, float], Row]:
+    """The case's parameters, and what the simulation showed."""
+    family, number = CASES[index]
+    random = np.random.default_rng([FAMILIES.index(family), number])
+    for _ in range(8):
+        values = {key: round(random.uniform(*limits), 4) for key, limits in family.ranges.items()}
+        if seen := judge(store, family, values):
+            return values, seen
+    raise SystemExit(f"The simulations of {family.name} sustain no spiral. Change the family's settings.")
+
+
+def agrees(spiral: sd.Spiral, is_unstable: bool, seen: Row) -> bool:
+    is_rigid = seen["wobble"] < WOBBLE
+    if abs(spiral.omega / seen["omega"] - 1) > (RIGID_TOLERANCE if is_rigid else MEANDER_TOLERANCE):
+        return False
+    return is_rigid != is_unstable or abs(sd.spectrum(spiral, 1).leading.real) < NEAR_ONSET * spiral.omega
 
 
 def forces(spiral: sd.Spiral) -> np.ndarray:
@@ -124,67 +115,93 @@ def forces(spiral: sd.Spiral) -> np.ndarray:
         kind(name, 1e-9) for name in model.species for kind in (sd.Resonant, sd.Electrophoretic)
     ]
     kinds += [
-        sd.Gradient(name, 1e-9) for name in model.parameters if (model.name, name) != ("Ginzburg-Landau", "b")
+        sd.Gradient(name, 1e-9)
+        for name, value in model.parameters.items()
+        if np.array_equal(model.with_parameters(**{name: value + 1e-3}).diffusion, model.diffusion)
     ]
     return np.array([rf.drift(perturbation).velocity for perturbation in kinds])
 
 
-def trial(index: int, tol: float) -> dict[str, Any]:
-    name, family = list(FAMILIES.items())[index % len(FAMILIES)] if index >= 0 else ("barkley", LARGE_CORES)
-    name = name.split(",")[0]
-    random = np.random.default_rng(abs(index))
-    warnings.simplefilter("ignore")
-    while True:
-        values = {key: round(random.uniform(*limits), 4) for key, limits in family.ranges.items()}
-        model = getattr(sd.models, name)(**values)
-        if sustains_a_spiral(model, family):
-            break
-    row: dict[str, Any] = {"model": f"{name} {values}"}
-    began = time.process_time()
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            spiral = sd.find_spiral(model, tol)
-    except sd.SpiralDriftError as error:
-        return row | {"failure": f"{type(error).__name__}: {error}"}
-    row |= {
-        "seconds": time.process_time() - began,
-        "meanders": any("meanders" in str(w.message) for w in caught),
-    }
+def true_error(spiral: sd.Spiral, tol: float) -> float:
     grid = spiral.grid
     finer = sd.PolarGrid(
         1.15 * grid.radius, math.ceil(1.5 * grid.elements), 8, 4 * math.ceil(grid.angles / 3)
     )
-    truth = forces(sd.find_spiral(model, tol, guess=spiral, grid=finer, memory=8e9))
-    true_error = float(np.abs(forces(spiral) / truth - 1).max())
-    stated = sd.response_functions(spiral).error
-    return row | {"tip_radius": spiral.tip_radius, "stated": stated, "true": true_error}
+    truth = forces(sd.find_spiral(spiral.model, tol, guess=spiral, grid=finer, memory=8e9))
+    return float(np.max(np.abs(forces(spiral) - truth) / np.abs(truth).clip(1e-6 * np.abs(truth).max())))
+
+
+def trial(store: Path, index: int) -> Row:
+    family = CASES[index][0]
+    warnings.simplefilter("ignore")
+    values, seen = drawn(store, index)
+    row: Row = {"case": index, "model": f"{family.name} {values}", "right": False}
+    began = time.process_time()
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            spiral = sd.find_spiral(family.model(**values), family.tol)
+    except sd.SpiralDriftError as error:
+        return row | {"seconds": time.process_time() - began, "simulated": seen, "failure": str(error)}
+    is_unstable = any("is unstable" in str(warning.message) for warning in caught)
+    row |= {"seconds": time.process_time() - began, "omega": spiral.omega, "unstable": is_unstable}
+    if not (right := agrees(spiral, is_unstable, seen)):
+        seen = judge(store, family, values, finer=True) or seen
+        right = agrees(spiral, is_unstable, seen)
+    row |= {"right": right, "simulated": seen}
+    if index % 5 == 0:
+        row["true over stated"] = true_error(spiral, family.tol) / sd.response_functions(spiral).error
+    return row
+
+
+def result(store: Path, again: bool, index: int) -> Row:
+    path = store / f"case-{index}.json"
+    if again:
+        path.unlink(missing_ok=True)
+    return kept(path, partial(trial, store, index))  # type: ignore[no-any-return]
+
+
+def summarise(rows: list[Row]) -> bool:
+    """Prints the figures, and returns whether they pass."""
+    print()
+    for family in FAMILIES:
+        if own := [row for row in rows if CASES[row["case"]][0] is family]:
+            seconds = [row["seconds"] for row in own]
+            print(
+                f"{family.name:22} {'catalogue' if family in IN_THE_CATALOGUE else 'typed':9} "
+                f"{sum(row['right'] for row in own):3} of {len(own):2} right, "
+                f"median {np.median(seconds):.1f} s, longest {max(seconds):.1f} s"
+            )
+    right, refused = sum(row["right"] for row in rows), sum("failure" in row for row in rows)
+    worst = max(row.get("true over stated", 0) for row in rows)
+    print(
+        f"\n{right} of {len(rows)} are right, {refused} were refused and {len(rows) - right - refused} disagree. "
+        f"{sum(row.get('unstable', 0) for row in rows)} are unstable.\n"
+        f"The median CPU time is {np.median([row['seconds'] for row in rows]):.1f} s.\n"
+        f"The true error is at most {worst:.2g} times the stated one. The limit is 3."
+    )
+    return bool(right >= LEAST_RIGHT * len(rows) and right + refused == len(rows) and worst <= 3)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=64)
-    parser.add_argument("--large-cores", type=int, default=3)
-    parser.add_argument("--tol", type=float, default=1e-3)
-    parser.add_argument("--workers", type=int, default=2)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--store", type=Path, help="a folder that keeps simulations and results")
+    parser.add_argument("--cases", type=int, nargs="+", choices=range(len(CASES)), metavar="INDEX")
+    parser.add_argument("--family", nargs="+", choices=[family.name for family in FAMILIES], metavar="NAME")
+    parser.add_argument("--again", action="store_true", help="solve anew, and keep only the simulations")
+    parser.add_argument("--workers", type=int, default=1)
     args = parser.parse_args()
+    chosen = [
+        index for index in args.cases or range(len(CASES)) if CASES[index][0].name in (args.family or [CASES[index][0].name])
+    ]
     os.environ["OMP_NUM_THREADS"] = "1"
     rows = []
-    with ProcessPoolExecutor(args.workers) as pool:
-        for row in pool.map(partial(trial, tol=args.tol), range(-args.large_cores, args.sets)):
+    with tempfile.TemporaryDirectory() as temporary, ProcessPoolExecutor(args.workers) as pool:
+        (store := args.store or Path(temporary)).mkdir(parents=True, exist_ok=True)
+        for row in pool.map(partial(result, store, args.again), chosen):
             rows.append(row)
-            print(
-                *(f"{k}={v:.2g}" if isinstance(v, float) else f"{k}={v}" for k, v in row.items()), flush=True
-            )
-    solved = [row for row in rows if "failure" not in row]
-    worst = max(row["true"] / row["stated"] for row in solved)
-    print(
-        f"\n{len(solved)} of {len(rows)} converged, in a median of "
-        f"{np.median([r['seconds'] for r in solved]):.1f} s."
-    )
-    print(f"{sum(r['meanders'] for r in solved)} meander.")
-    print(f"The true error is at most {worst:.2g} times the stated one. The limit is 3.")
-    return int(len(solved) < 0.95 * len(rows) or worst > 3)
+            print(json.dumps(json.loads(json.dumps(row), parse_float=lambda x: float(f"{float(x):.4g}")), ensure_ascii=False), flush=True)
+    return int(not summarise(rows))
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ double in_cache_limit(Kernel<Real> kernel) {
   constexpr int kColumns = 8 * Grid<Real>::kLine;
   constexpr int kRows = 12;
   constexpr int kSteps = 2000;
-  Grid<Real> grid(kColumns, kRows, {true, false});
+  Grid<Real> grid({kColumns, kRows, 1}, {true, false});
   grid.load(0, cross_field(kColumns, kRows).data());
   const std::vector<Real> scalars = BarkleyProblem::scalars<Real>();
   Lookahead nothing_ahead{};
@@ -75,7 +75,7 @@ void step(benchmark::State& state, Kernel<Real> kernel, Kernel<Real> compiled) {
   const auto steps = std::max(32LL, static_cast<long long>(1e8 / cells));
   const auto rule = support::Recorder::of<portable::rules::Barkley>();
   const Blocking long_rows{0, 4, 96};  // as Python gives the interpreter
-  Stepper<Real> stepper(kernel, rule.program(), size, size, rule.spreads(),
+  Stepper<Real> stepper(kernel, rule.program(), {size, size, 1}, rule.spreads(),
                         kernel == compiled ? Blocking{} : long_rows);
   stepper.load(0, cross_field(size, size).data());
   const std::vector<Real> scalars = BarkleyProblem::scalars<Real>();

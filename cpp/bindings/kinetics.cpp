@@ -1,7 +1,9 @@
+#include <memory>
 #include <tuple>
 
 #include "bindings/bindings.hpp"
 #include "kinetics/program.hpp"
+#include "kinetics/table.hpp"
 
 namespace spiraldrift::bindings {
 namespace {
@@ -30,10 +32,19 @@ Array<double> evaluate(const Program& program, const Array<double>& inputs, cons
   return outputs;
 }
 
+std::shared_ptr<Table> make_table(std::tuple<int, int, int> lattice, const Array<double>& breaks,
+                                  const Array<double>& coefficients, const Program& formulas,
+                                  const Array<double>& scalars) {
+  const auto [bits, first, intervals] = lattice;
+  return std::make_shared<Table>(Intervals{bits, first, intervals}, to_vector(breaks),
+                                 coefficients.data(), coefficients.size(), formulas, to_vector(scalars));
+}
+
 }  // namespace
 
 void register_kinetics(py::module_& module) {
   py::class_<Program>(module, "Program").def(py::init(&make_program)).def("evaluate", &evaluate);
+  py::class_<Table, std::shared_ptr<Table>>(module, "Table").def(py::init(&make_table));
 }
 
 }  // namespace spiraldrift::bindings

@@ -62,9 +62,9 @@ void register_tracker(py::module_& module) {
 
 template <class Real>
 void require_species(Stepper<Real>& stepper, const Tracker& tracker) {
-  if (std::min(tracker.first, tracker.second) < 0 ||
+  if (!stepper.grid().is_flat() || std::min(tracker.first, tracker.second) < 0 ||
       std::max(tracker.first, tracker.second) >= stepper.grid().species()) {
-    throw std::invalid_argument("The tracker follows a species that the grid does not have.");
+    throw std::invalid_argument("The tracker needs two of the species of a flat grid.");
   }
 }
 
@@ -82,41 +82,74 @@ Outcome advance(Stepper<Real>& stepper, long long steps, const Array<Real>& scal
   return stepper.advance(steps, scalars.data(), constant ? 0 : width, threads, tracker);
 }
 
-// The state on the nodes from (x, y), in a window of this size.
+using Three = std::array<int, 3>;  // x, y, z
+
+Triple triple(const Three& values) { return {values[0], values[1], values[2]}; }
+
+// As [species, z, y, x].
 template <class Real>
-Array<double> window(Stepper<Real>& stepper, int x, int y, int width, int height) {
-  const Grid<Real>& grid = stepper.grid();
-  if (std::min({x, y, width, height}) < 0 || width > grid.nx() - x || height > grid.ny() - y) {
-    throw std::invalid_argument("The window leaves the grid.");
-  }
-  Array<double> state({grid.species(), height, width});
-  grid.fetch(stepper.step(), x, y, width, height, state.mutable_data());
+Array<double> window(Stepper<Real>& stepper, Three corner, Three size) {
+  Array<double> state({stepper.grid().species(), size[2], size[1], size[0]});
+  stepper.grid().fetch(stepper.step(), triple(corner), triple(size), state.mutable_data());
   return state;
 }
 
 template <class Real>
-void register_precision(py::module_& module, const char* name) {
+void put_patch(Stepper<Real>& stepper, Three corner, const Array<double>& patch) {
+  if (patch.ndim() != 4 || patch.shape(0) != stepper.grid().species()) {
+    throw std::invalid_argument("A patch must be [species, z, y, x].");
+  }
+  const auto length = [&](int axis) { return static_cast<int>(patch.shape(axis)); };
+  stepper.grid().put(stepper.step(), triple(corner), {length(3), length(2), length(1)}, patch.data());
+}
+
+// As [z, y, x], where either of the first two axes may have a length of 1.
+template <class Real>
+void add_field(Stepper<Real>& stepper, const Array<double>& values) {
+  Grid<Real>& grid = stepper.grid();
+  const bool has_z = values.shape(0) > 1;
+  const bool has_y = values.shape(1) > 1;
+  const py::ssize_t layer = py::ssize_t{has_y ? grid.ny() : 1} * grid.nx();
+  require_size("The field", values, (has_z ? grid.nz() : 1) * layer);
+  grid.add_field(values.data(), has_y ? grid.nx() : 0, has_z ? layer : 0);
+}
+
+// What the reader meets at this step, as [species, y, x].
+Array<double> taped_state(const Tape<double>& tape, unsigned long long step) {
+  Array<double> state({tape.species(), tape.ny(), tape.nx()});
+  double* entry = state.mutable_data();
+  std::for_each_n(tape.rows(static_cast<long long>(step % tape.length())), tape.stride(),
+                  [&](const double* row) { entry = std::copy_n(row, tape.nx(), entry); });
+  return state;
+}
+
+template <class Real>
+py::class_<Stepper<Real>> register_precision(py::module_& module, const char* name) {
   using Self = Stepper<Real>;
-  py::class_<Self>(module, name)
-      .def(py::init([](std::uintptr_t kernel, const Program& program, int nx, int ny,
+  return py::class_<Self>(module, name)
+      .def(py::init([](std::uintptr_t kernel, const Program& program, Three size,
                        const std::vector<bool>& spreads, std::array<int, 5> sizes) {
         // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel may come from a library compiled just now.
-        return std::make_unique<Self>(reinterpret_cast<Kernel<Real>>(kernel), program, nx, ny, spreads,
+        return std::make_unique<Self>(reinterpret_cast<Kernel<Real>>(kernel), program, triple(size), spreads,
                                       Blocking{sizes[0], sizes[1], sizes[2], sizes[3], sizes[4]});
       }))
-      .def_property_readonly("step", &Self::step)
-      .def("load",
-           [](Self& stepper, long long step, const Array<double>& state) {
-             const Grid<Real>& grid = stepper.grid();
-             require_size("The state", state, py::ssize_t{grid.species()} * grid.ny() * grid.nx());
-             stepper.load(step, state.data());
+      .def_property("step", &Self::step, [](Self& stepper, long long step) { stepper.load(step, nullptr); })
+      .def("set_stencil",
+           [](Self& stepper, const std::vector<Three>& offsets) {
+             std::vector<Triple> stencil(offsets.size());
+             std::transform(offsets.begin(), offsets.end(), stencil.begin(), triple);
+             stepper.set_stencil(std::move(stencil));
            })
-      .def("add_field",
-           [](Self& stepper, const Array<double>& values) {
-             Grid<Real>& grid = stepper.grid();
-             const bool one_row = values.shape(0) == 1;
-             require_size("The field", values, py::ssize_t{one_row ? 1 : grid.ny()} * grid.nx());
-             grid.add_field(values.data(), one_row ? 0 : grid.nx());
+      .def("put", &put_patch<Real>)
+      .def("add_field", &add_field<Real>)
+      .def("add_shifted_field", [](Self& stepper, int field,
+                                   Three offset) { stepper.grid().add_shifted_field(field, triple(offset)); })
+      .def("add_table", [](Self& stepper, const std::shared_ptr<Table>& table,
+                           int argument) { stepper.add_table(table, argument); })
+      .def("set_stages",
+           [](Self& stepper, std::uintptr_t stages) {
+             // NOLINTNEXTLINE(performance-no-int-to-ptr): likewise
+             stepper.set_stages(reinterpret_cast<Stages>(stages));
            })
       .def("window", &window<Real>)
       .def("advance", &advance<Real>)
@@ -135,7 +168,15 @@ void register_stepper(py::module_& module) {
       .value("tip_lost", Outcome::kTipLost)
       .value("tip_at_wall", Outcome::kTipAtWall);
   register_tracker(module);
-  register_precision<double>(module, "DoubleStepper");
+  using Taped = std::shared_ptr<Tape<double>>;
+  py::class_<Tape<double>, Taped>(module, "Tape")
+      .def(py::init([](Stepper<double>& stepper, int length) {
+        return std::make_shared<Tape<double>>(stepper.grid(), length);
+      }))
+      .def("state", &taped_state);
+  register_precision<double>(module, "DoubleStepper")
+      .def("record_to", [](Stepper<double>& stepper, const Taped& tape) { stepper.record_to(tape); })
+      .def("replay", [](Stepper<double>& stepper, const Taped& tape) { stepper.replay(tape); });
   register_precision<float>(module, "SingleStepper");
   module.def("find_tips", &find_all_tips);
   module.def("has_openmp", &has_openmp);

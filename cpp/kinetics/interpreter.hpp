@@ -11,36 +11,26 @@ namespace spiraldrift::SPIRALDRIFT_PATH {
 template <class Real>
 class Interpreter {
  public:
-  // `slots` has room for a pointer to every slot. `scratch` holds the temporaries and the scalars.
-  Interpreter(const Code& code, const Real* scalars, Real** slots, Real* scratch)
-      : code_(code), slots_(slots), first_scalar_(code.inputs + code.outputs + code.temporaries) {
-    for (int slot = code.inputs + code.outputs; slot < first_scalar_; ++slot) {
-      slots[slot] = scratch;
-      scratch += kSpanCells;
-    }
-    for (int index = 0; index < code.scalars; ++index) {
-      slots[first_scalar_ + index] = scratch;
-      for (std::ptrdiff_t cell = 0; cell < kGroup; cell += kPack) {
-        store(scratch + cell, broadcast(scalars[index]));
-      }
-      scratch += kScalarCells;
-    }
-  }
+  // Each slot but the scalars' points at `count` cells, which are whole packs.
+  Interpreter(const Code& code, const Real* scalars, Real* const* slots, std::ptrdiff_t count)
+      : code_(code),
+        scalars_(scalars),
+        slots_(slots),
+        count_(count),
+        first_scalar_(code.inputs + code.outputs + code.temporaries) {}
 
-  // The caller points the input and output slots at `count` cells: whole packs, at most kSpanBytes.
-  void run(int count) const {
-    for (int index = 0; index < code_.size; ++index) {
-      const Instruction& instruction = code_.instructions[index];
-      switch (instruction.opcode) {
-#define SPIRALDRIFT_CASE(name, ...)                                                \
-  case Opcode::op_##name:                                                          \
-    each(instruction, count, [](P a, [[maybe_unused]] P b, [[maybe_unused]] P c) { \
-      return Operations<Real>::op_##name(__VA_ARGS__);                             \
-    });                                                                            \
+  void run() const {
+    const Interpreter self = *this;  // A copy, which no store can alias.
+    const Instruction* const end = code_.instructions + code_.size;
+    for (const Instruction* line = code_.instructions; line != end; ++line) {
+      switch (line->opcode) {
+#define SPIRALDRIFT_CASE(name, arity)                              \
+  case Opcode::op_##name:                                          \
+    self.template each<arity, Operations<Real>::op_##name>(*line); \
     break;
-#define SPIRALDRIFT_UNARY(name) SPIRALDRIFT_CASE(name, a)
-#define SPIRALDRIFT_BINARY(name) SPIRALDRIFT_CASE(name, a, b)
-#define SPIRALDRIFT_TERNARY(name) SPIRALDRIFT_CASE(name, a, b, c)
+#define SPIRALDRIFT_UNARY(name) SPIRALDRIFT_CASE(name, 1)
+#define SPIRALDRIFT_BINARY(name) SPIRALDRIFT_CASE(name, 2)
+#define SPIRALDRIFT_TERNARY(name) SPIRALDRIFT_CASE(name, 3)
         SPIRALDRIFT_OPERATIONS(SPIRALDRIFT_UNARY, SPIRALDRIFT_BINARY, SPIRALDRIFT_TERNARY)
 #undef SPIRALDRIFT_TERNARY
 #undef SPIRALDRIFT_BINARY
@@ -53,32 +43,51 @@ class Interpreter {
  private:
   using P = Pack<Real>;
   static constexpr std::ptrdiff_t kPack = kLanes<Real>;
-  static constexpr std::ptrdiff_t kGroup = 4 * kPack;
-  static constexpr std::ptrdiff_t kSpanCells = kSpanBytes / sizeof(Real);
-  static constexpr std::ptrdiff_t kScalarCells = kScalarBytes / sizeof(Real);
 
-  template <class Operation>
-  SPIRALDRIFT_INLINE void each(const Instruction& instruction, std::ptrdiff_t count,
-                               Operation operation) const {
-    Real* result = slots_[instruction.result];
-    const Real* a = slots_[instruction.a];
-    const Real* b = slots_[instruction.b];
-    const Real* c = slots_[instruction.c];
-    const std::ptrdiff_t a_stride = instruction.a < first_scalar_ ? kGroup : 0;
-    const std::ptrdiff_t b_stride = instruction.b < first_scalar_ ? kGroup : 0;
-    const std::ptrdiff_t c_stride = instruction.c < first_scalar_ ? kGroup : 0;
-    for (; count >= kGroup; count -= kGroup, result += kGroup, a += a_stride, b += b_stride, c += c_stride) {
-      for (std::ptrdiff_t cell = 0; cell < kGroup; cell += kPack) {
-        store(result + cell, operation(load(a + cell), load(b + cell), load(c + cell)));
+  struct Varying {
+    const Real* cells;
+    SPIRALDRIFT_INLINE P operator[](std::ptrdiff_t cell) const { return load(cells + cell); }
+  };
+  struct Uniform {
+    P value;
+    SPIRALDRIFT_INLINE P operator[](std::ptrdiff_t /*unused*/) const { return value; }
+  };
+
+  // Takes the operands one by one, so that each mix of cells and scalars has a loop of its own.
+  template <int Arity, auto Operation, class... Operands>
+  SPIRALDRIFT_INLINE void each(const Instruction& line, Operands... operands) const {
+    constexpr int kTaken = sizeof...(Operands);
+    if constexpr (kTaken == Arity) {
+      fill<Arity, Operation>(slots_[line.result], operands...);
+    } else {
+      const int slot = kTaken == 0 ? line.a : (kTaken == 1 ? line.b : line.c);
+      if (slot < first_scalar_) {
+        each<Arity, Operation>(line, operands..., Varying{slots_[slot]});
+      } else {
+        each<Arity, Operation>(line, operands..., Uniform{broadcast(scalars_[slot - first_scalar_])});
       }
     }
-    for (std::ptrdiff_t cell = 0; cell < count; cell += kPack) {
-      store(result + cell, operation(load(a + cell), load(b + cell), load(c + cell)));
+  }
+
+  template <int Arity, auto Operation, class... Operands>
+  SPIRALDRIFT_INLINE void fill(Real* result, Operands... operands) const {
+    std::ptrdiff_t cell = 0;
+    if constexpr (Arity > 1) {  // These take so little time that the loop's own would count.
+      for (; cell + (4 * kPack) <= count_; cell += 4 * kPack) {
+        SPIRALDRIFT_UNROLL for (std::ptrdiff_t at = 0; at < 4 * kPack; at += kPack) {
+          store(result + cell + at, Operation(operands[cell + at]...));
+        }
+      }
+    }
+    for (; cell < count_; cell += kPack) {
+      store(result + cell, Operation(operands[cell]...));
     }
   }
 
   Code code_;
-  Real** slots_;
+  const Real* scalars_;
+  Real* const* slots_;
+  std::ptrdiff_t count_;
   int first_scalar_;
 };
 

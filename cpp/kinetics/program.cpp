@@ -45,25 +45,19 @@ Code Program::code() const {
 
 void Program::evaluate(const double* inputs, const double* scalars, std::ptrdiff_t count,
                        double* outputs) const {
-  constexpr std::ptrdiff_t kSpan = kSpanBytes / sizeof(double);
   constexpr std::ptrdiff_t kLanes = portable::kLanes<double>;
-  const int arrays = shape_.inputs + shape_.outputs;
-  Workspace<double> workspace(shape_);
+  const std::ptrdiff_t span = std::min<std::ptrdiff_t>(kLongestSpan, count);
   // Spans are copied in and out, because the last one need not be whole packs.
-  std::vector<double> spans(static_cast<std::size_t>(arrays * kSpan));
-  for (int slot = 0; slot < arrays; ++slot) {
-    workspace.slots[slot] = spans.data() + (slot * kSpan);
-  }
-  const portable::Interpreter<double> interpreter(code(), scalars, workspace.slots.data(),
-                                                  workspace.scratch.data());
-  for (std::ptrdiff_t first = 0; first < count; first += kSpan) {
-    const std::ptrdiff_t size = std::min(kSpan, count - first);
+  Slots<double> memory(slot_count(shape_), static_cast<int>(span));
+  double* const* slots = memory.pointers();
+  for (std::ptrdiff_t first = 0; first < count; first += span) {
+    const std::ptrdiff_t size = std::min(span, count - first);
     for (int input = 0; input < shape_.inputs; ++input) {
-      std::copy_n(inputs + (input * count) + first, size, workspace.slots[input]);
+      std::copy_n(inputs + (input * count) + first, size, slots[input]);
     }
-    interpreter.run(static_cast<int>((size + kLanes - 1) / kLanes * kLanes));
+    portable::Interpreter<double>(code(), scalars, slots, (size + kLanes - 1) / kLanes * kLanes).run();
     for (int output = 0; output < shape_.outputs; ++output) {
-      std::copy_n(workspace.slots[shape_.inputs + output], size, outputs + (output * count) + first);
+      std::copy_n(slots[shape_.inputs + output], size, outputs + (output * count) + first);
     }
   }
 }

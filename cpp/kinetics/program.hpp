@@ -26,16 +26,28 @@ class Program {
   Code shape_;
 };
 
-// The memory that one thread needs to interpret some code.
+// Slots of equal length, side by side.
 template <class Real>
-struct Workspace {
-  explicit Workspace(const Code& code)
-      : slots(static_cast<std::size_t>(code.inputs) + code.outputs + code.temporaries + code.scalars),
-        scratch(((std::size_t{kSpanBytes} * code.temporaries) + (std::size_t{kScalarBytes} * code.scalars)) /
-                sizeof(Real)) {}
+class Slots {
+ public:
+  // An odd number of lines from one to the next keeps them out of each other's cache sets.
+  Slots(int count, int cells)
+      : pointers_(count), spacing_((((cells + kLine - 1) / kLine) | 1U) * kLine), cells_(count * spacing_) {
+    for (std::size_t slot = 0; slot < pointers_.size(); ++slot) {
+      pointers_[slot] = cells_.data() + (slot * spacing_);
+    }
+  }
 
-  std::vector<Real*> slots;
-  Aligned<Real> scratch;
+  [[nodiscard]] Real** pointers() { return pointers_.data(); }
+
+ private:
+  static constexpr std::size_t kLine = kLineBytes / sizeof(Real);
+
+  std::vector<Real*> pointers_;
+  std::size_t spacing_;
+  Aligned<Real> cells_;
 };
+
+inline int slot_count(const Code& code) { return code.inputs + code.outputs + code.temporaries; }
 
 }  // namespace spiraldrift

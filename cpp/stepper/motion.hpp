@@ -35,15 +35,15 @@ SPIRALDRIFT_INLINE void fetch_some(Lookahead& ahead) {
 }
 
 template <class Real>
-SPIRALDRIFT_INLINE void finish_step(Tile<Real>& tile) {
-  constexpr int kLine = kLineBytes / sizeof(Real);
+SPIRALDRIFT_INLINE void finish_step(Tile<Real>& tile, int line = kLineBytes / sizeof(Real)) {
   fetch_some(*tile.ahead);
   Real* const* written = tile.target;
   tile.target = tile.source;
   tile.source = written;
   tile.scalars += tile.scalar_stride;
-  tile.x_begin -= kLine;
-  tile.x_end -= kLine;
+  tile.field_rows += tile.field_stride;
+  tile.x_begin -= line;
+  tile.x_end -= line;
   --tile.y_begin;
   --tile.y_end;
   --tile.steps;

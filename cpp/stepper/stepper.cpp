@@ -21,7 +21,7 @@ class Stepper<Real>::Advance {
         grid_(stepper.grid_),
         stride_(stride),
         tracker_(tracker),
-        sizes_(choose_sizes(stepper.blocking_, grid_.lines(), grid_.ny(), grid_.plane_count(), threads)),
+        sizes_(choose_sizes(stepper.blocking_, grid_.lines(), grid_.rows(), grid_.plane_count(), threads)),
         threads_(std::min(threads, sizes_.bands)),
         progress_(sizes_.bands),
         stopped_at_(stepper.step_ + steps) {
@@ -46,14 +46,19 @@ class Stepper<Real>::Advance {
   Outcome run() {
     std::vector<Tiler<Real>> tilers;
     tilers.reserve(threads_);
+    const std::vector<Read>& reads = stepper_.reads_;
+    const Layout layout{reads.data(), static_cast<int>(reads.size()),
+                        static_cast<int>(stepper_.stencil_.size()) * grid_.species(), grid_.line(),
+                        grid_.strings() / grid_.rows(), grid_.width()};
+    const Job<Real> job{stepper_.kernel_, stepper_.routine_.view(), layout, stride_, stepper_.recorded_.get(), stepper_.replayed_.get()};
     for (int member = 0; member < threads_; ++member) {
-      tilers.emplace_back(grid_, stepper_.kernel_, stepper_.code(), sizes_, stride_);
+      tilers.emplace_back(grid_, job, sizes_);
     }
     run_team(threads_, [&](int member) { work(tilers[member]); });
     stepper_.step_ = stopped_at_;
     // A NaN can be what lost the tip, and only the last block has every cell checked.
-    for (int y = 0; outcome_ != Outcome::kDone && y < grid_.ny(); ++y) {
-      if (!grid_.is_finite(stopped_at_, 0, grid_.nx(), y)) {
+    for (int y = 0; outcome_ != Outcome::kDone && y < grid_.rows(); ++y) {
+      if (!grid_.is_finite(stopped_at_, 0, grid_.lines() * grid_.line(), y)) {
         return Outcome::kBlowUp;
       }
     }
@@ -123,7 +128,7 @@ class Stepper<Real>::Advance {
   }
 
   [[nodiscard]] int border(int band) const {
-    return static_cast<int>(static_cast<long long>(grid_.ny()) * band / sizes_.bands);
+    return static_cast<int>(static_cast<long long>(grid_.rows()) * band / sizes_.bands);
   }
 
   void stop_on(Outcome outcome, const Block<Real>& block) {
@@ -149,12 +154,68 @@ class Stepper<Real>::Advance {
 };
 
 template <class Real>
-Stepper<Real>::Stepper(Kernel<Real> kernel, Program program, int nx, int ny, const std::vector<bool>& spreads,
+Stepper<Real>::Stepper(Kernel<Real> kernel, Program program, Triple size, const std::vector<bool>& spreads,
                        Blocking blocking)
-    : kernel_(kernel), program_(std::move(program)), grid_(nx, ny, spreads), blocking_(blocking) {
+    : kernel_(kernel), routine_(std::move(program)), grid_(size, spreads), blocking_(blocking),
+ stencil_{{0, 0, 0}, {-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}} {
   if (kernel == nullptr || code().outputs != grid_.species()) {
     throw std::invalid_argument("The stepper needs a kernel, and a rule with one output for each species.");
   }
+}
+
+template <class Real>
+void Stepper<Real>::set_stencil(std::vector<Triple> offsets) {
+  const auto is_near = [&](const Triple& offset) {
+    return std::max(std::abs(offset.x), std::abs(offset.y)) <= 1 && std::abs(offset.z) <= (grid_.is_flat() ? 0 : 1);
+  };
+  if (!std::all_of(offsets.begin(), offsets.end(), is_near)) {
+    throw std::invalid_argument("A stencil reaches at most one node along each axis of the grid.");
+  }
+  stencil_ = std::move(offsets);
+  reads_.clear();
+}
+
+template <class Real>
+void Stepper<Real>::require_fit(const Tape<Real>* tape) const {
+  if (tape != nullptr && (tape->nx() != grid_.nx() || tape->ny() != grid_.strings())) {
+    throw std::invalid_argument("The tape is for another grid.");
+  }
+}
+
+template <class Real>
+void Stepper<Real>::record_to(std::shared_ptr<const Tape<Real>> tape) {
+  require_fit(tape.get());
+  if (tape && tape->species() != grid_.species()) {
+    throw std::invalid_argument("The tape is for another number of species.");
+  }
+  recorded_ = std::move(tape);
+}
+
+template <class Real>
+void Stepper<Real>::replay(std::shared_ptr<const Tape<Real>> tape) {
+  require_fit(tape.get());
+  replayed_ = std::move(tape);
+}
+
+template <class Real>
+void Stepper<Real>::find_reads() {
+  const Routine routine = routine_.view();
+  const int size = static_cast<int>(stencil_.size());
+  std::vector<bool> is_read(routine.code.inputs);
+  const auto mark = [&](int slot) {
+    if (slot < size * grid_.species() && !is_read[slot]) {
+      is_read[slot] = true;
+      const Triple offset = stencil_[slot % size];
+      const bool flat = grid_.is_flat();
+      reads_.push_back({slot, slot / size, offset.x, flat ? 0 : offset.y, flat ? offset.y : offset.z});
+    }
+  };
+  std::for_each_n(routine.code.instructions, routine.code.size, [&](const Instruction& line) {
+    mark(line.a);
+    mark(line.b);
+    mark(line.c);
+  });
+  std::for_each_n(routine.tables, routine.table_count, [&](const Lookup& table) { mark(table.argument); });
 }
 
 template <class Real>
@@ -163,17 +224,29 @@ void Stepper<Real>::load(long long step, const double* state) {
     throw std::invalid_argument("A step's number cannot be negative.");
   }
   step_ = step;
-  grid_.load(step, state);
+  if (state != nullptr) {
+    grid_.load(step, state);
+  }
 }
 
 template <class Real>
 Outcome Stepper<Real>::advance(long long steps, const Real* scalars, std::ptrdiff_t stride, int threads,
                                Tracker* tracker) {
-  if (code().inputs != (kNeighbours * grid_.species()) + grid_.fields()) {
-    throw std::invalid_argument("The grid does not have the fields that the rule reads.");
+  const int fields = replayed_ ? replayed_->species() : grid_.fields();
+  if (code().inputs != (static_cast<int>(stencil_.size()) * grid_.species()) + fields + routine_.view().columns) {
+    throw std::invalid_argument("The grid does not have the fields and tables that the rule reads.");
   }
+  routine_.require_arguments();
   if (steps < 0 || threads < 1 || (tracker != nullptr && tracker->every < 1)) {
     throw std::invalid_argument("Steps cannot be negative, and threads and intervals must be positive.");
+  }
+  for (const auto& tape : {recorded_, replayed_}) {
+    if (tape && (step_ % tape->length()) + steps > tape->length()) {
+      throw std::invalid_argument("The steps would pass the end of the tape.");
+    }
+  }
+  if (reads_.empty()) {
+    find_reads();
   }
   return Advance(*this, steps, scalars, stride, threads, tracker).run();
 }

@@ -79,6 +79,7 @@ class Column {
 
  private:
   static constexpr int kSpecies = Rule::kSpecies;
+  static_assert(kSpecies <= 32, "kSpreading has a bit for each. Larger rules are compiled in stages.");
   static constexpr std::ptrdiff_t kPack = kLanes<Real>;
   static constexpr bool spreads(int species) {
     return ((Rule::kSpreading >> static_cast<unsigned>(species)) & 1U) != 0;

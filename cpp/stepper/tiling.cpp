@@ -38,14 +38,8 @@ Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int 
 }
 
 template <class Real>
-Tiler<Real>::Tiler(const Grid<Real>& grid, Kernel<Real> kernel, const Code& code, const Blocking& sizes,
-                   std::ptrdiff_t scalar_stride)
-    : grid_(grid),
-      kernel_(kernel),
-      code_(code),
-      sizes_(sizes),
-      scalar_stride_(scalar_stride),
-      workspace_(code) {}
+Tiler<Real>::Tiler(const Grid<Real>& grid, const Job<Real>& job, const Blocking& sizes)
+    : grid_(grid), job_(job), sizes_(sizes), workspace_(job.routine) {}
 
 template <class Real>
 bool Tiler<Real>::sweep(const Block<Real>& block, const Rows& rows, int begin, int end) {
@@ -55,13 +49,14 @@ bool Tiler<Real>::sweep(const Block<Real>& block, const Rows& rows, int begin, i
   Lookahead ahead{};
   Tile<Real> tile{};
   tile.field_rows = grid_.field_rows();
-  tile.scalar_stride = scalar_stride_;
+  tile.field_stride = job_.replayed != nullptr ? job_.replayed->stride() : 0;
+  tile.scalar_stride = job_.scalar_stride;
+  tile.layout = &job_.layout;
   tile.pitch = grid_.pitch();
-  tile.ny = grid_.ny();
+  tile.ny = grid_.strings();
   tile.ahead = &ahead;
-  tile.code = &code_;
-  tile.slots = workspace_.slots.data();
-  tile.scratch = workspace_.scratch.data();
+  const Machine<Real> machine = workspace_.machine();
+  tile.machine = &machine;
   const int line_end = grid_.lines() + block.steps - 1;
   const int tile_rows = pieces_of(end - begin, pieces_of(end - begin, sizes_.tile_rows));  // All alike.
   bool finite = true;
@@ -69,7 +64,7 @@ bool Tiler<Real>::sweep(const Block<Real>& block, const Rows& rows, int begin, i
     const int strip_end = std::min(strip + sizes_.strip_lines, line_end);
     for (int row = begin; row < end; row += tile_rows) {
       const int row_end = std::min(row + tile_rows, end);
-      ahead = next_row_of_tiles(block, rows, row_end, strip);
+      ahead = grid_.is_flat() ? next_row_of_tiles(block, rows, row_end, strip) : Lookahead{};
       for (int line = strip; line < strip_end; line += sizes_.tile_lines) {
         const Place place{row, row_end, line, line + sizes_.tile_lines};
         run_tile(block, rows, place, tile);
@@ -106,13 +101,13 @@ void Tiler<Real>::run_tile(const Block<Real>& block, const Rows& rows, const Pla
   for (int k = first; k < end; k += tile.steps) {
     const int y_begin = bottom(rows, row, k);
     const int y_end = top(rows, row_end, k);
-    tile.x_begin = std::max(line - k, 0) * Grid<Real>::kLine;
-    tile.x_end = std::min(line_end - k, grid_.lines()) * Grid<Real>::kLine;
+    tile.x_begin = std::max(line - k, 0) * grid_.line();
+    tile.x_end = std::min(line_end - k, grid_.lines()) * grid_.line();
     // Once it is clear on the other sides too, it keeps its shape, and one call takes many steps.
     const bool is_clear = tile.x_end < grid_.nx() && y_end < grid_.ny() && y_end == row_end - k;
-    tile.steps = is_clear ? std::max(1, clear_until - k) : 1;
+    tile.steps = is_clear && grid_.is_flat() && job_.recorded == nullptr ? std::max(1, clear_until - k) : 1;
     if (y_begin < y_end) {
-      tile.scalars = block.scalars + (k * scalar_stride_);
+      tile.scalars = block.scalars + (k * job_.scalar_stride);
       run_within_walls(block.first + k, y_begin, y_end, tile);
     }
   }
@@ -122,26 +117,27 @@ template <class Real>
 void Tiler<Real>::run_within_walls(long long step, int y_begin, int y_end, Tile<Real>& tile) const {
   tile.source = grid_.planes(step);
   tile.target = grid_.planes(step + 1);
+  if (job_.recorded != nullptr) {
+    job_.recorded->record(grid_, step, tile.x_begin, tile.x_end, y_begin, y_end);
+  }
+  if (job_.replayed != nullptr) {
+    tile.field_rows = job_.replayed->rows(step);
+  }
   const auto run = [&](int begin, int end, std::ptrdiff_t up) {
     tile.y_begin = begin;
     tile.y_end = end;
     tile.down = begin == 0 ? tile.pitch : -tile.pitch;
     tile.up = up;
-    kernel_(tile);
+    job_.kernel(tile);
   };
-  const int last_row = grid_.ny() - 1;
+  const int last_row = grid_.rows() - 1;
   if (y_begin < last_row) {
     run(y_begin, std::min(y_end, last_row), tile.pitch);
   }
   if (y_end > last_row) {
     run(last_row, y_end, -tile.pitch);
   }
-  if (tile.x_begin == 0) {
-    grid_.mirror_left(step + 1, y_begin, y_end);
-  }
-  if (tile.x_end >= grid_.nx()) {
-    grid_.mirror_right(step + 1, y_begin, y_end);
-  }
+  grid_.mirror(step + 1, tile.x_begin, tile.x_end, y_begin, y_end);
 }
 
 // A NaN never heals, so checking every cell of the last block misses none. One cell of each earlier
@@ -149,8 +145,8 @@ void Tiler<Real>::run_within_walls(long long step, int y_begin, int y_end, Tile<
 template <class Real>
 bool Tiler<Real>::is_finite(const Block<Real>& block, const Rows& rows, const Place& place) const {
   const int k = block.steps - 1;
-  const int x_begin = std::max(place.line - k, 0) * Grid<Real>::kLine;
-  int x_end = (place.line_end - k) * Grid<Real>::kLine;
+  const int x_begin = std::max(place.line - k, 0) * grid_.line();
+  int x_end = std::min(place.line_end - k, grid_.lines()) * grid_.line();
   const int y_begin = bottom(rows, place.row, k);
   int y_end = top(rows, place.row_end, k);
   if (!block.last) {

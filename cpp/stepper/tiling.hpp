@@ -1,11 +1,12 @@
 // Takes a range of rows through a block of steps, in small tiles. Each tile runs through all the steps,
-// moving back a row and a cache line at each, so that what it reads is computed and not yet overwritten.
+// moving back a row and a line at each, so that what it reads is computed and not yet overwritten.
 #pragma once
 
 #include <cstddef>
 
-#include "kinetics/program.hpp"
+#include "kinetics/workspace.hpp"
 #include "stepper/grid.hpp"
+#include "stepper/tape.hpp"
 #include "stepper/tile.hpp"
 
 namespace spiraldrift {
@@ -14,12 +15,12 @@ namespace spiraldrift {
 struct Blocking {
   int steps = 0;        // time steps in a block
   int tile_rows = 0;    // A tile stays in the L1 cache through the steps of a block.
-  int tile_lines = 0;   // its width, in cache lines
+  int tile_lines = 0;   // its width
   int strip_lines = 0;  // A row of tiles across a strip stays in L2.
   int bands = 0;        // horizontal bands that the threads share out
 };
 
-// The given sizes, completed and made to fit a grid of `ny` rows, each of `planes` times `lines` cache lines.
+// The given sizes, completed and made to fit a grid of `ny` rows, each of `planes` times `lines` lines.
 Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int threads);
 
 // At a block's k-th step these are the rows from low + k·low_slope up to high + k·high_slope.
@@ -40,12 +41,22 @@ struct Block {
   bool last;            // Every cell is checked at its end.
 };
 
+// What all the threads work on.
+template <class Real>
+struct Job {
+  Kernel<Real> kernel;
+  Routine routine;
+  Layout layout;
+  std::ptrdiff_t scalar_stride;
+  const Tape<Real>* recorded;  // Either may be null.
+  const Tape<Real>* replayed;
+};
+
 // Each thread has its own.
 template <class Real>
 class Tiler {
  public:
-  Tiler(const Grid<Real>& grid, Kernel<Real> kernel, const Code& code, const Blocking& sizes,
-        std::ptrdiff_t scalar_stride);
+  Tiler(const Grid<Real>& grid, const Job<Real>& job, const Blocking& sizes);
 
   // Takes the part of `rows` that at step k lies from begin − k up to end − k.
   // False if a cell is found not to be finite.
@@ -67,10 +78,8 @@ class Tiler {
   [[nodiscard]] bool is_finite(const Block<Real>& block, const Rows& rows, const Place& place) const;
 
   const Grid<Real>& grid_;
-  Kernel<Real> kernel_;
-  Code code_;
+  Job<Real> job_;
   Blocking sizes_;
-  std::ptrdiff_t scalar_stride_;
   Workspace<Real> workspace_;
 };
 

@@ -31,7 +31,7 @@ def listings() -> dict[str, Listing]:
         cases |= {f"Varying{name.title()}": Gradient(name, 1) for name in model.parameters}
         for suffix, perturbation in cases.items():
             medium = Medium(model, np.arange(2.0), np.arange(2.0), 1.0, perturbation)
-            found[title + suffix] = make_rule(medium).listing
+            found[title + suffix] = make_rule(medium).code.listing
     return found
 
 

@@ -65,8 +65,8 @@ Kernel<Real> kernel_of(const std::string& path, const std::string& rule) {
 template <class Real>
 std::vector<Real> state_of(Stepper<Real>& stepper) {
   const Grid<Real>& grid = stepper.grid();
-  std::vector<double> state(static_cast<std::size_t>(grid.species()) * grid.nx() * grid.ny());
-  grid.fetch(stepper.step(), 0, 0, grid.nx(), grid.ny(), state.data());
+  std::vector<double> state(static_cast<std::size_t>(grid.species()) * grid.nx() * grid.strings());
+  grid.fetch(stepper.step(), {}, {grid.nx(), grid.ny(), grid.nz()}, state.data());
   return {state.begin(), state.end()};
 }
 
@@ -82,7 +82,7 @@ void add_field(Random& random, Stepper<Real>& stepper, PlainGrid<Real>& plain) {
     }
     values.insert(values.end(), row.begin(), row.end());
   }
-  stepper.grid().add_field(values.data(), one_row ? 0 : plain.nx);
+  stepper.grid().add_field(values.data(), one_row ? 0 : plain.nx, 0);
   plain.fields.insert(plain.fields.end(), values.begin(), values.end());
 }
 
@@ -93,7 +93,7 @@ void check_against_plain_loop(Random& random, const Rule<Real>& rule, Kernel<Rea
                                 : Blocking{random.whole(0, 9), random.whole(0, 7), random.whole(0, 4),
                                            random.whole(0, 9), random.whole(0, 6)};
   INFO(nx << " x " << ny << ", blocks of " << blocking.steps << " steps, " << blocking.bands << " bands");
-  Stepper<Real> stepper(kernel, rule.recorder.program(), nx, ny, rule.recorder.spreads(), blocking);
+  Stepper<Real> stepper(kernel, rule.recorder.program(), {nx, ny, 1}, rule.recorder.spreads(), blocking);
   const Code code = stepper.code();
   const std::vector<double> start = random.reals(std::ptrdiff_t{code.outputs} * nx * ny, 0.1, 1);
   PlainGrid<Real> plain{nx, ny, {start.begin(), start.end()}, {}};
@@ -118,7 +118,7 @@ void check_against_plain_loop(Random& random, const Rule<Real>& rule, Kernel<Rea
 template <class Real>
 Stepper<Real> barkley(const std::string& path, int nx, int ny) {
   const Recorder rule = Recorder::of<portable::rules::Barkley>();
-  return {kernel_of<Real>(path, "Barkley"), rule.program(), nx, ny, rule.spreads()};
+  return {kernel_of<Real>(path, "Barkley"), rule.program(), {nx, ny, 1}, rule.spreads()};
 }
 
 TEST_CASE_TEMPLATE("every kernel gives the bits of a plain loop", Real, double, float) {

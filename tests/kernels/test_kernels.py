@@ -100,7 +100,7 @@ def step_in_subprocess(environment):
     code = (
         f"import numpy as np, spiraldrift as sd; model = sd.Model({UNCATALOGUED}, diffusion=(1, 0));"
         "sim = sd.Simulation(model, np.random.default_rng(0).random((2, 70, 70)), 0.2); sim.step(40);"
-        "print(sim._engine.kernel, sim.state.sum().hex())"
+        "print(sim._engine.stepper.kernel, sim.state.sum().hex())"
     )
     return subprocess.Popen([sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE, text=True)
 

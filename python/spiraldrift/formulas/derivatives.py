@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from .graph import ONE, ZERO, Node, apply, ordered
 
@@ -32,15 +32,18 @@ _OVERFLOWING = ("exp", "expm1", "sinh", "cosh")
 _UNDERFLOW = 1e-280
 
 
-def derivative(roots: Iterable[Node], variable: Node) -> list[Node]:
-    """The roots' derivatives by one node. At a kink it is one side's, and a jump adds nothing."""
+def derivative(roots: Iterable[Node], variable: Node, known: Mapping[Node, Node] = {}) -> list[Node]:
+    """The roots' derivatives by one node. At a kink it is one side's, and a jump adds nothing.
+
+    `known` has the derivatives of any other inputs that depend on it.
+    """
     roots = list(roots)
     slopes: dict[Node, Node] = {}
     steep: set[Node] = set()
     for node in ordered(roots):
         inner = [slopes[arg] for arg in node.args]
-        if node is variable:
-            slopes[node] = ONE
+        if node is variable or node in known:
+            slopes[node] = known.get(node, ONE)
         elif node.op in ("lt", "le", "floor") or all(slope is ZERO for slope in inner):
             slopes[node] = ZERO
         else:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import hashlib
 
+import numpy as np
+
 from .listing import Listing
 
 NEIGHBOURS = ("centre", "left", "right", "below", "above")  # The order of a species' inputs.
 # The kernel has a faster way to this sum, which gives the same bits.
 _AROUND = "C::op_add(C::op_add(c.left({0}), c.below({0})), C::op_add(c.right({0}), c.above({0})))"
+_LINES_IN_A_STAGE = 60  # A longer loop spills its registers, and a shorter one stores too much.
 
 
 def fingerprint(listing: Listing) -> str:
@@ -59,6 +62,58 @@ def kernel_source(listing: Listing, single: bool) -> str:
             "}; }",
             f'extern "C" void spiraldrift_kernel(const spiraldrift::Tile<{real}>& tile) {{',
             f"  spiraldrift::compiled::sweep<{real}, Rule>(tile);",
+            "}\n",
+        ]
+    )
+
+
+def stages_source(listing: Listing, single: bool) -> str:
+    """One that exports the lines as `Stages` under the same name, in loops short enough to compile fast.
+
+    Each turn takes two packs side by side, so that one works while the other waits.
+    """
+    real = "float" if single else "double"
+    inputs, outputs, temporaries, _ = listing.shape()
+    first_scalar, lines = inputs + outputs + temporaries, listing.lines
+    stages = np.array_split(np.arange(len(lines)), -(-len(lines) // _LINES_IN_A_STAGE))
+    needed = set(range(inputs, inputs + outputs))  # The slots that are read after a stage.
+    functions = []
+    for number, stage in reversed(list(enumerate(stages))):
+        own = [lines[index] for index in stage]
+        last_writes = {result: line for line, (_, result, _) in enumerate(own)}
+        values: dict[int, str] = {}
+        body, loaded = [], set()
+        for line, (op, result, args) in enumerate(own):
+            for slot in dict.fromkeys(args):
+                if slot >= first_scalar:
+                    values[slot] = f"broadcast(scalars[{slot - first_scalar}])"
+                elif slot not in values:
+                    body.append(f"const auto v{slot}# = load(slots[{slot}] + x#);")
+                    values[slot] = f"v{slot}#"
+                    loaded.add(slot)
+            body.append(f"const auto r{line}# = C::op_{op}({', '.join(values[slot] for slot in args)});")
+            values[result] = f"r{line}#"
+            if result in needed and last_writes[result] == line:
+                body.append(f"store(slots[{result}] + x#, r{line}#);")
+        needed = (needed - set(last_writes)) | loaded
+        functions += [
+            f"static SPIRALDRIFT_RARE void stage{number}({real}* const* __restrict slots, "
+            f"const {real}* __restrict scalars, std::ptrdiff_t count) {{",
+            f"  for (std::ptrdiff_t xa = 0; xa < count; xa += 2 * kLanes<{real}>) {{",
+            f"    const std::ptrdiff_t xb = xa + kLanes<{real}> < count ? xa + kLanes<{real}> : xa;",
+            *(f"    {line.replace('#', pack)}" for line in body for pack in "ab"),
+            "  }\n}",
+        ]
+    return "\n".join(
+        [
+            '#include <cstddef>\n#include "kinetics/operations.hpp"',
+            f"using namespace spiraldrift::compiled;\nusing C = Operations<{real}>;",
+            *functions,
+            'extern "C" void spiraldrift_kernel(const void* slots, const void* given, std::ptrdiff_t count) {',
+            *(
+                f"  stage{number}(static_cast<{real}* const*>(slots), static_cast<const {real}*>(given), count);"
+                for number in range(len(stages))
+            ),
             "}\n",
         ]
     )

@@ -15,7 +15,7 @@ Operation = tuple[str, tuple[Node, ...]]
 
 @dataclass(frozen=True)
 class Listing:
-    """Slots are numbered: given inputs, fields, outputs, temporaries, scalars.
+    """Slots are numbered: given inputs, fields, tables' columns, outputs, temporaries, scalars.
 
     Attributes:
         lines: (operation, result's slot, operands' slots).
@@ -29,19 +29,28 @@ class Listing:
     outputs: int
     temporaries: int
     scalars: tuple[Node, ...]
+    columns: int = 0
 
     def padded_lines(self) -> list[tuple[str, int, int, int, int]]:
         return [(op, result, args[0], args[len(args) // 2], args[-1]) for op, result, args in self.lines]
 
     def shape(self) -> tuple[int, int, int, int]:
-        return self.inputs + len(self.fields), self.outputs, self.temporaries, len(self.scalars)
+        return (
+            self.inputs + len(self.fields) + self.columns,
+            self.outputs,
+            self.temporaries,
+            len(self.scalars),
+        )
 
     def program(self) -> _core.Program:
         return _core.Program(self.padded_lines(), *self.shape())
 
 
 def make_listing(
-    roots: Sequence[Node], inputs: Sequence[Node], overwritten: Sequence[Node | None] = ()
+    roots: Sequence[Node],
+    inputs: Sequence[Node],
+    overwritten: Sequence[Node | None] = (),
+    columns: Sequence[Node] = (),
 ) -> Listing:
     """Code for the roots. `overwritten[i]` is the input, if any, that shares its memory with output i."""
     variation = Variation()
@@ -54,7 +63,7 @@ def make_listing(
 
     last_read = {arg: line for line, (_, args) in enumerate(operations.values()) for arg in args}
     last_read.update(dict.fromkeys(roots, len(operations)))
-    slots = {node: slot for slot, node in enumerate([*inputs, *fields])}
+    slots = {node: slot for slot, node in enumerate([*inputs, *fields, *columns])}
     first_output = len(slots)
     first_temporary = end = first_output + len(roots)
     slots.update({node: -1 - index for index, node in enumerate(scalars)})
@@ -78,7 +87,9 @@ def make_listing(
         if slots[root] != output:
             lines.append(("copy", output, [slots[root]]))
     numbered = tuple((op, out, tuple(s if s >= 0 else end - 1 - s for s in args)) for op, out, args in lines)
-    return Listing(numbered, len(inputs), tuple(fields), len(roots), end - first_temporary, tuple(scalars))
+    return Listing(
+        numbered, len(inputs), tuple(fields), len(roots), end - first_temporary, tuple(scalars), len(columns)
+    )
 
 
 def _fused_operations(roots: Sequence[Node], variation: Variation) -> dict[Node, Operation]:

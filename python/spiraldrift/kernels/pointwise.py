@@ -31,13 +31,18 @@ class Kinetics:
     """The rates f, and their derivatives by the species, row after row."""
 
     def __init__(self, model: Model) -> None:
-        self.rates = Pointwise(model, system_of(model).rates)
+        self.rates = rates_of(model)
         self.derivatives = Pointwise(model, [entry for row in system_of(model).jacobian for entry in row])
 
     def jacobian(self, state: Floats) -> Floats:
         """As [..., i, j], for a state [species, ...]."""
         count = len(state)
         return np.moveaxis(self.derivatives(state), 0, -1).reshape(*state.shape[1:], count, count)
+
+
+@lru_cache(maxsize=8)
+def rates_of(model: Model) -> Pointwise:
+    return Pointwise(model, system_of(model).rates)
 
 
 @lru_cache(maxsize=8)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from .._arrays import Floats
 from ..errors import ConvergenceError, warn
-from ..formulas.evaluation import at_one_point, evaluate
+from ..formulas.evaluation import at_one_point
 from ..formulas.graph import substitute
 from .description import subject
 from .rosenbrock import stiff_steps
@@ -38,18 +39,22 @@ class Course:
 
 
 class Cell:
-    """The kinetics alone. `lead` is the first species that diffuses, such as the potential."""
+    """The kinetics alone. `lead` is the first species that diffuses, such as the potential.
 
-    def __init__(self, system: System) -> None:
+    `compiled` is a faster form of the rates, which takes many states at once too.
+    """
+
+    def __init__(self, system: System, compiled: Callable[[Floats], Floats] | None = None) -> None:
         self.system, self.lead = system, int(np.argmax(system.diffusion.any(axis=1)))
-        self._nodes = substitute(system.rates, system.constants)
-        self.rates = at_one_point(self._nodes, system.equations.species)
+        nodes = substitute(system.rates, system.constants)
+        self.rates = compiled or at_one_point(nodes, system.equations.species)
+        self._many_rates = compiled or partial(system.evaluate, nodes)
 
     def jacobian(self, state: Floats, floors: Floats) -> Floats:
         """By differences, because a large model's formulas for it are long to derive."""
         shifts = 1e-7 * (np.abs(state) + floors)
         cloud = state[:, np.newaxis] + np.hstack([np.diag(shifts), -np.diag(shifts)])
-        rates = np.array(evaluate(self._nodes, dict(zip(self.system.equations.species, cloud, strict=True))))
+        rates = self._many_rates(cloud)
         with np.errstate(all="ignore"):
             slopes = (rates[:, : len(state)] - rates[:, len(state) :]) / (2 * shifts)
         return np.asarray(np.nan_to_num(slopes, posinf=0, neginf=0))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, read_only
 from .._checks import listing, real_array
 from ..errors import InputError
-from ..formulas.continuity import find_jump
+from ..formulas.continuity import Jump, find_jump
 from ..formulas.derivatives import derivative
 from ..formulas.evaluation import evaluate
 from ..formulas.graph import Node, constant, substitute
@@ -100,13 +101,17 @@ class System:
         values = evaluate(nodes, inputs)
         return np.array(values, dtype=np.float64).reshape(len(values), *fields.shape[1:])
 
+    @cached_property
+    def jump(self) -> Jump | None:
+        written, rates = (substitute(nodes, self.constants) for nodes in (self.equations.written, self.rates))
+        return find_jump(written, rates, self.equations.species)
+
     def require_continuous(self) -> None:
         """Refuse kinetics that jump, whose Jacobian would hold a Dirac delta."""
-        written, rates = (substitute(nodes, self.constants) for nodes in (self.equations.written, self.rates))
-        if jump := find_jump(written, rates, self.equations.species):
+        if jump := self.jump:
             raise InputError(
                 f"{subject(self.description['name'])}'s formula for {self.species[jump.rate]} jumps at "
-                f"{self.species[jump.species]} = {jump.position:.6g}, but the spiral solver needs continuous "
-                "kinetics. Use a smooth form, such as (1 + tanh(x/width))/2 for Heaviside(x). "
-                "Simulation accepts the model as it is."
+                f"{self.species[jump.species]} = {jump.position:.6g}, but Newton's method needs continuous "
+                "kinetics. Use method='stepping', or a smooth form such as (1 + tanh(x/width))/2 for "
+                "Heaviside(x)."
             )

@@ -14,20 +14,19 @@ from .._threads import default_threads
 from ..errors import BlowUpError, InputError, UnstableStepError
 from ..formulas.evaluation import evaluate
 from ..formulas.graph import Node, constant, ordered, variable
-from ..kernels.compiler import choose_kernel
+from ..kernels.tables import table_of
 from ..models.model import Model, system_of
 from ..perturbations.base import Perturbation
 from .gates import gates_of
 from .medium import Medium, Recorder
-from .rule import STEP, make_rule
+from .rule import NEVER, STEP, make_rule
 from .stability import default_step, diffusion_limit, thinned
+from .stepper import Blocking, Stepper
+from .tissue import Tissue
 
 _CALL_SECONDS = 0.15
 _LONGEST_CALL_SECONDS = 0.9
 _MOST_STEPS_IN_A_CALL = 1 << 15
-_INTERPRETER_BLOCKING = (0, 4, 96, 0, 0)  # Long rows share the cost of decoding.
-_CELLS_WORTH_COMPILING = 4000
-_CELL_STEPS_WORTH_THREADS = 2e6  # Starting a team costs about a tenth of this much work.
 
 
 def _steps_in_a_call(seconds_a_step: float) -> int:
@@ -56,17 +55,21 @@ class Engine:
         threads: int | None = None,
         single: bool = False,
         scheme: str | None = None,
-        blocking: tuple[int, int, int, int, int] = (0, 0, 0, 0, 0),
+        tissue: Tissue | None = None,
+        activation: tuple[int, float] | None = None,
+        blocking: Blocking | None = None,
     ) -> None:
         self.model, self.dx, self.origin, self.start_time = model, dx, origin, start_time
         self.threads = min(threads or default_threads(), state.shape[1])  # No more could have work.
-        self.ny, self.nx = state.shape[1:]
+        self.shape, (self.ny, self.nx) = state.shape, state.shape[-2:]
         self.x, self.y = origin[0] + dx * np.arange(self.nx), origin[1] + dx * np.arange(self.ny)
-        self.medium = medium = Medium(model, self.x, self.y, dx, perturbation)
+        self.medium = medium = Medium(
+            model, self.x, self.y, dx, perturbation, tissue, state[0].size // (self.nx * self.ny)
+        )
         self.scheme = scheme or system_of(model).scheme
-        rule = make_rule(medium, self.scheme)
-        self._first_cells, self._coupling = thinned(state), rule.coupling
-        self.dt = default_step(model, state, dx, rule.coupling, self.scheme) if dt is None else dt
+        rule = make_rule(medium, self.scheme, activation)
+        self._first_cells, self._coupling = thinned(state, medium.tissue.mask), rule.coupling
+        self.dt = default_step(model, self._first_cells, dx, rule.coupling, self.scheme) if dt is None else dt
         self.clock_rate, medium.dt = clock_rate, self.dt * clock_rate
         if self.dt > (limit := diffusion_limit(model, dx, rule.coupling)) * (1 + 1e-12):
             raise UnstableStepError(
@@ -74,26 +77,30 @@ class Engine:
                 "Use a smaller dt, or leave it out."
             )
         self.sensors = medium.sensors
-        self.listing = listing = rule.listing
+        self.listing = listing = rule.code.listing
         self._real = np.float32 if single else np.float64
-        self._constants = {
+        self.constants = {
             variable("parameter", j): value for j, value in enumerate(model.parameters.values())
         }
-        self._constants |= medium.settings | {STEP: self.dt}
-        self.kernel, address = choose_kernel(listing, single, state[0].size >= _CELLS_WORTH_COMPILING)
-        if self.kernel == "interpreted" and not any(blocking):
-            blocking = _INTERPRETER_BLOCKING
-        stepper = _core.SingleStepper if single else _core.DoubleStepper
-        self.native = stepper(address, listing.program(), self.nx, self.ny, rule.spreads, blocking)
-        self.native.load(0, state)
+        self.constants |= medium.settings | {STEP: self.dt}
+        size = len(rule.code.stencil)
+        tables = [(table_of(own, self.constants), size * own.species.value[1]) for own in rule.tables]
+        self.stepper = Stepper(rule.code, medium.shape, tables, self.threads, single, blocking)
+        self.native = self.stepper.native
+        for index, (offset, weights) in enumerate(rule.links):
+            self.native.add_field(weights())
+            self.native.add_shifted_field(2 * index, offset)
         for node in listing.fields:
             self.native.add_field(self._field(node))
+        self._outside: list[Floats] = []  # For each layer, as [species, node or 1].
+        self._activates = activation is not None
+        self.load(0, state, np.broadcast_to(NEVER, state.shape[1:]))
         medium.fields.clear()
         read = set(ordered(listing.scalars))
         self._signals = {node: signal for node, signal in medium.signals.items() if node in read}
         self._steady_scalars = None if self._signals else self.scalars(np.zeros(1))
         # A first guess at the speed, on the slow side. Each call then corrects it.
-        self._call_steps = _steps_in_a_call(state[0].size * len(listing.lines) / 5e9)
+        self._call_steps = _steps_in_a_call(state[0].size * (len(listing.lines) + 4 * listing.columns) / 3e9)
 
     @property
     def step(self) -> int:
@@ -107,17 +114,52 @@ class Engine:
         return np.asarray(self.start_time + steps * self.medium.dt)
 
     def state(self) -> Floats:
-        return self.native.window(0, 0, self.nx, self.ny)
+        state = self.stepper.state()[: self.shape[0]]
+        if (mask := self.medium.tissue.mask) is not None:
+            layers, inside = state.reshape(-1, *self.medium.shape), mask.reshape(self.medium.shape)
+            for z, outside in enumerate(self._outside):
+                layers[:, z, ~inside[z]] = outside
+        return state
 
-    def restore(self, step: int, state: Floats, memories: list[list[float]]) -> None:
-        self.native.load(step, state)
+    def activation_times(self) -> Floats:
+        """`NEVER` where there is none."""
+        times, mask = self.stepper.state()[-1], self.medium.tissue.mask
+        return times.copy() if mask is None else np.where(mask, times, NEVER)
+
+    def load(self, step: int, state: Floats, times: Floats | None = None) -> None:
+        """Nodes outside a mask are stepped as lone cells, from a sound state. Their own values are kept."""
+        mask, shape = self.medium.tissue.mask, self.medium.shape
+        if mask is None and not self._activates:
+            self.stepper.load(step, state)
+            return
+        if self._activates and times is None:
+            times = self.activation_times()
+        self.native.step, self._outside = step, []
+        sound = state[
+            (slice(None), *np.unravel_index(0 if mask is None else np.argmax(mask), state.shape[1:]))
+        ]
+        for z in range(shape[0]):  # Layer by layer, so that the state is never copied whole.
+            layer = np.array(state[:, z] if state.ndim == 4 else state)
+            if mask is not None:
+                outside = layer[:, gaps := ~mask.reshape(shape)[z]]
+                is_alike = np.array_equal(outside[:, 1:], outside[:, :-1], equal_nan=True)
+                self._outside.append(outside[:, :1].copy() if is_alike else outside)
+                layer[:, gaps] = sound[:, np.newaxis]
+            if times is not None and self._activates:
+                layer = np.vstack([layer, times.reshape(shape)[z : z + 1]])
+            self.native.put((0, 0, z), layer[:, np.newaxis])
+
+    def restore(
+        self, step: int, state: Floats, memories: list[list[float]], times: Floats | None = None
+    ) -> None:
+        self.load(step, state, times)
         for sensor, memory in zip(self.sensors, memories, strict=True):
             sensor.memory = list(memory)
 
     def scalars(self, times: Floats) -> AnyArray:
         """The rule's scalars, as [time, scalar]."""
         inputs = {node: signal(times) for node, signal in self._signals.items()}
-        columns = evaluate(self.listing.scalars, {**self._constants, **inputs})
+        columns = evaluate(self.listing.scalars, {**self.constants, **inputs})
         return np.ascontiguousarray(np.reshape(columns, (len(columns), -1)).T, dtype=self._real)
 
     def advance(
@@ -136,7 +178,11 @@ class Engine:
                     sensor.read(self.time, self._reading(sensor))
                 count = min(count, every - first % every)
             began = time.perf_counter()
-            outcome = self._slow_step(tracker) if self.medium.slow_sources else self._call(count, tracker)
+            outcome = (
+                self._slow_step(tracker)
+                if self.medium.slow_sources
+                else self._call(count, tracker, end - first - count)
+            )
             fitting = _steps_in_a_call(max(time.perf_counter() - began, 1e-9) / count)
             if count == self._call_steps or fitting < count:
                 self._call_steps = max(1, min(fitting, 8 * count))
@@ -146,25 +192,25 @@ class Engine:
             raise BlowUpError(self._blow_up_message())
         return outcome
 
-    def _call(self, count: int, tracker: _core.Tracker | None) -> _core.Outcome:
+    def _call(self, count: int, tracker: _core.Tracker | None, to_come: int = 0) -> _core.Outcome:
         scalars = self._steady_scalars
         if scalars is None:
             scalars = self.scalars(self.time_of(np.arange(self.step, self.step + count)))
-        threads = self.threads if count * self.nx * self.ny >= _CELL_STEPS_WORTH_THREADS else 1
-        return self.native.advance(count, scalars, threads, tracker)
+        return self.stepper.advance(count, scalars, tracker, to_come)
 
     def _slow_step(self, tracker: _core.Tracker | None) -> _core.Outcome:
-        before = self.state()
-        change = self.dt * np.sum([source(before, self.time) for source in self.medium.slow_sources], axis=0)
+        before = self.stepper.state()
+        change, cells = np.zeros_like(before), before[: self.shape[0]]
+        change[: len(cells)] = self.dt * sum(source(cells, self.time) for source in self.medium.slow_sources)
         if gates := gates_of(self.model, self.scheme):
             weights = [gate.weight(constant(self.dt)) for gate in gates.values()]
-            change[list(gates)] *= system_of(self.model).evaluate(weights, before) / self.dt
+            change[list(gates)] *= system_of(self.model).evaluate(weights, cells) / self.dt
         step = self.step
         try:
             outcome = self._call(1, None)
-            self.native.load(step + 1, self.state() + change)
+            self.stepper.load(step + 1, self.stepper.state() + change)
         except KeyboardInterrupt:
-            self.native.load(step, before)
+            self.stepper.load(step, before)
             raise
         if outcome == _core.Outcome.done and tracker is not None and self.step % tracker.every == 0:
             return self.native.sample(tracker)
@@ -172,29 +218,31 @@ class Engine:
 
     def _field(self, node: Node) -> Floats:
         fields = {leaf: self.medium.fields[leaf] for leaf in ordered([node]) if leaf in self.medium.fields}
-        (values,) = evaluate([node], {**self._constants, **fields})
+        (values,) = evaluate([node], {**self.constants, **fields})
         if np.isnan(values).any():
             raise InputError(
                 "The perturbation takes a parameter to values at which the formulas are undefined, somewhere "
                 "in the box. Use a smaller amplitude or a smaller box."
             )
-        return np.broadcast_to(values, (len(values), self.nx))
+        values = values.reshape((1,) * (3 - values.ndim) + values.shape)
+        return np.broadcast_to(values, (*values.shape[:2], self.nx))
 
     def _reading(self, sensor: Recorder) -> float:
         i, j = ((value - low) / self.dx for value, low in zip(sensor.pulses.point, self.origin, strict=True))
         column, row = min(math.floor(i), self.nx - 2), min(math.floor(j), self.ny - 2)
-        corners = self.native.window(column, row, 2, 2)[sensor.pulses.species]
+        corners = self.native.window((column, row, 0), (2, 2, 1))[sensor.pulses.species, 0]
         return float(np.array([row + 1 - j, j - row]) @ corners @ np.array([column + 1 - i, i - column]))
 
     def _blow_up_message(self) -> str:
-        spoilt = ~np.isfinite(self.state()).all(axis=0)
-        rows, columns = np.nonzero(spoilt if spoilt.any() else ~spoilt)
+        spoilt = ~np.isfinite(self.stepper.state()).all(axis=0)
+        *layers, rows, columns = np.nonzero(spoilt if spoilt.any() else ~spoilt)
         middle = np.argmin(np.hypot(rows - rows.mean(), columns - columns.mean()))
         usual = default_step(self.model, self._first_cells, self.dx, self._coupling, self.scheme)
+        layer = f" in layer {layers[0][middle]}" if layers else ""
         safer = min(self.dt / 2, usual)
         return (
             f"The state stopped being finite by t = {self.time:.6g}, near (x, y) = "
-            f"({self.x[columns[middle]]:.4g}, {self.y[rows[middle]]:.4g}). The kinetics may be too stiff "
-            f"for dt = {self.dt:.3g}: try dt = {safer:.2g}. If it recurs, the "
+            f"({self.x[columns[middle]]:.4g}, {self.y[rows[middle]]:.4g}){layer}. The kinetics may be too "
+            f"stiff for dt = {self.dt:.3g}: try dt = {safer:.2g}. If it recurs, the "
             "equations themselves diverge there."
         )

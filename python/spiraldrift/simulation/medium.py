@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import AnyArray, Floats
 from ..errors import InputError
 from ..formulas.evaluation import evaluate
 from ..formulas.graph import ONE, ZERO, Node, apply, variable
@@ -27,6 +27,7 @@ from ..perturbations.terms import (
     ShapedTerm,
     Source,
 )
+from .tissue import Tissue
 
 _NODES_TRIED = 256  # along each side, to confirm a traced function
 
@@ -43,8 +44,18 @@ class Medium:
         slow_sources: Functions of (state, time) that must be called from Python at every step.
     """
 
-    def __init__(self, model: Model, x: Floats, y: Floats, dx: float, perturbation: Perturbation) -> None:
-        self.model, self.x, self.y, self.dx = model, x, y, dx
+    def __init__(
+        self,
+        model: Model,
+        x: Floats,
+        y: Floats,
+        dx: float,
+        perturbation: Perturbation,
+        tissue: Tissue | None = None,
+        layers: int = 1,
+    ) -> None:
+        self.model, self.x, self.y, self.dx, self.tissue = model, x, y, dx, tissue or Tissue()
+        self.shape, self.is_flat = (layers, len(y), len(x)), layers == 1
         self.dt = 0.0  # Set once all the terms are known.
         self.species = [variable("species", index) for index in range(len(model.species))]
         self.sources = [ZERO] * len(model.species)
@@ -55,7 +66,7 @@ class Medium:
         self.slow_sources: list[Callable[[Floats, float], Floats]] = []
         self.sensors: list[Recorder] = []
         self.settings: dict[Node, float] = {}
-        self.fields: dict[Node, Floats] = {}
+        self.fields: dict[Node, AnyArray] = {}
         self.signals: dict[Node, Callable[[Floats], Floats]] = {}
         for term in terms_of(perturbation, model):
             if isinstance(term, FreeTerm):
@@ -74,8 +85,8 @@ class Medium:
         self.settings[node] = value
         return node
 
-    def field(self, values: Floats) -> Node:
-        """Values on the nodes, as [y, x], or as [1, x] when all rows are alike."""
+    def field(self, values: AnyArray) -> Node:
+        """Values on the nodes, as [y, x] or [z, y, x]. An axis along which all are alike may have length 1."""
         node = variable("field", len(self.fields))
         self.fields[node] = np.atleast_2d(values)
         return node
@@ -101,6 +112,11 @@ class Medium:
                             self.flows[i, j, axis] = self.flows.get((i, j, axis), ZERO) + strength * factor
 
     def _conduct(self, action: Conduction, means: Floats) -> None:
+        if action.species is None and not self.is_flat:
+            raise InputError(
+                "Thickness stands in for the third dimension, which this state has. Give the layer its shape "
+                "with a Tissue's mask."
+            )
         if action.species is None:
             self.thickness = np.exp(means - means.mean()) * (
                 1.0 if self.thickness is None else self.thickness
@@ -116,13 +132,20 @@ class Medium:
                 else self.signal(lambda t: np.cos(signal.frequency * t + signal.phase))
             )
         x, y = signal.point
-        if not (self.x[0] <= x <= self.x[-1] and self.y[0] <= y <= self.y[-1]):
+        if not (self.x[0] <= x <= self.x[-1] and self.y[0] <= y <= self.y[-1]) or not self._is_tissue(x, y):
             raise InputError(
-                f"The recording point ({x:g}, {y:g}) is outside the medium, which has "
+                f"The recording point ({x:g}, {y:g}) is outside the medium, whose box has "
                 f"{extent(self.x, self.y)}. Move the point, or enlarge the box."
             )
         self.sensors.append(recorder := Recorder(signal))
         return self.signal(lambda t: recorder.output(t, self.dt))
+
+    def _is_tissue(self, x: float, y: float) -> bool:
+        """Whether the nodes round a point are, in the first layer."""
+        if self.tissue.mask is None:
+            return True
+        near = np.ix_(*(np.abs(line - value) < 0.999 * self.dx for line, value in ((self.y, y), (self.x, x))))
+        return bool(self.tissue.mask.reshape(self.shape)[0][near].all())
 
     def _add_shaped(self, term: ShapedTerm) -> None:
         share, shape = term.pattern.weights(self.x, self.y, self.dx), ZERO
@@ -139,7 +162,9 @@ class Medium:
             self.sources = [source + formula for source, formula in zip(self.sources, formulas, strict=True)]
         else:
             x, y = np.meshgrid(self.x, self.y)
-            self.slow_sources.append(lambda state, t: term(state, x, y, t))
+            self.slow_sources.append(
+                lambda state, t: term(state, *np.broadcast_arrays(x, y, state[0])[:2], t)
+            )
 
     def _traced(self, term: FreeTerm) -> list[Node] | None:
         """h as formulas, if it can be recorded and they give its values all over the grid."""

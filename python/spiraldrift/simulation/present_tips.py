@@ -1,41 +1,89 @@
-"""Every tip in one state of a medium."""
+"""The tips in one state of a medium, and the two isolines whose crossings they are."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
+import scipy
 
 from .. import _core
-from .._arrays import Floats
+from .._arrays import AnyArray, Floats
+from ..kernels.pointwise import rates_of
 from ..models.model import Model, system_of
 
 _FLAT = 1e-9  # A range below this share of a field's size is rounding, whose isolines cross everywhere.
 
 
-def tips_in(model: Model, state: Floats) -> Floats:
-    """Rows of (column, row, orientation)."""
-    given = system_of(model).tip_levels
-    levels = {model.species.index(name): given[name] for name in given} if given else _levels(model, state)
-    if not levels:
-        return np.empty((0, 3))
+class Isolines(NamedTuple):
+    """The tip is where they cross, and its orientation is that of the first species' gradient."""
+
+    first: int
+    first_level: float
+    second: int
+    second_level: float
+
+    def tips(self, state: Floats) -> Floats:
+        """Rows of (column, row, orientation)."""
+        return _core.find_tips(state[self.first], state[self.second], self.first_level, self.second_level)
+
+
+def given_isolines(model: Model) -> Isolines | None:
+    if (levels := system_of(model).tip_levels) is None:
+        return None
     (first, first_level), (second, second_level) = levels.items()
-    return _core.find_tips(state[first], state[second], first_level, second_level)
+    return Isolines(model.species.index(first), first_level, model.species.index(second), second_level)
 
 
-def _levels(model: Model, state: Floats) -> dict[int, float]:
-    """The first diffusing species at half height, and the one that varies most along that isoline."""
-    low, high = state.min(axis=(1, 2)), state.max(axis=(1, 2))
+def fastest_species(model: Model, states: Floats) -> int:
+    """Of those that diffuse, the one that changes fastest for its range, among states [species, ...]."""
+    if np.count_nonzero(diffuses := model.diffusion.any(axis=1)) == 1:
+        return int(np.argmax(diffuses))
+    cloud = states.reshape(len(states), -1)
+    speeds = np.abs(model.rates(cloud)).max(axis=1) / np.maximum(np.ptp(cloud, axis=1), 1e-300) * diffuses
+    return int(np.argmax(speeds >= 0.99 * speeds.max()))
+
+
+def isolines_of_field(model: Model, state: Floats, mask: AnyArray | None = None) -> Isolines | None:
+    """The fast species at half height, and the one that best tells a wave's front from its back.
+
+    A species that changes across the front itself is a poor second, because the two isolines run together.
+    """
+    cells = state.reshape(len(state), -1) if mask is None else state[:, mask]
+    low, high = cells.min(axis=1), cells.max(axis=1)
     ranges = np.where(high - low > _FLAT * np.maximum(high, -low), high - low, np.inf)
-    first = int(np.argmax(model.diffusion.any(axis=1)))
-    if np.isinf(ranges[first]):
-        return {}
-    level, crossings = float(low[first] + high[first]) / 2, []
-    for here, there in ((state[:, :-1], state[:, 1:]), (state[:, :, :-1], state[:, :, 1:])):
-        crossed = (here[first] < level) != (there[first] < level)
-        a, b = here[:, crossed], there[:, crossed]
-        crossings.append(a + (b - a) * (level - a[first]) / (b[first] - a[first]))
-    fronts, backs = np.quantile(np.hstack(crossings), [0.05, 0.95], axis=1)
-    spread = (backs - fronts) / ranges
-    second = int(np.argmax(spread))
-    if spread[second] <= _FLAT:
-        return {}
-    return {first: level, second: float(fronts[second] + backs[second]) / 2}
+    first = fastest_species(model, cells)
+    level, pairs = float(low[first] + high[first]) / 2, []
+    for axis in range(state.ndim - 1):
+        along = np.moveaxis(state, axis + 1, 1)
+        crossed = (along[first, :-1] < level) != (along[first, 1:] < level)
+        if mask is not None:
+            crossed &= np.moveaxis(mask, axis, 0)[:-1] & np.moveaxis(mask, axis, 0)[1:]
+        pairs.append((along[:, :-1][:, crossed], along[:, 1:][:, crossed]))
+    a, b = (np.hstack(side) for side in zip(*pairs, strict=True))
+    if np.isinf(ranges[first]) or not a.size:
+        return None
+    values = a + (b - a) * (level - a[first]) / (b[first] - a[first])
+    rates = np.nan_to_num(rates_of(model)(values)[first])
+    # Along the isoline, the fast species is driven up on the front and down on the back.
+    middle = 0.0 if 0.1 < np.mean(rates > 0) < 0.9 else float(np.mean(np.quantile(rates, [0.05, 0.95])))
+    if not 0 < np.mean(rising := rates > middle) < 1:
+        return None
+    fronts, backs = (np.quantile(values[:, side], [0.15, 0.5, 0.85], axis=1) for side in (rising, ~rising))
+    blur = fronts[2] - fronts[0] + backs[2] - backs[0] + 2 * np.median(np.abs(b - a)[:, rising], axis=1)
+    contrast = np.abs(fronts[1] - backs[1]) / (blur + 0.2 * ranges)
+    contrast[first] = 0
+    if contrast[second := int(np.argmax(contrast))] <= _FLAT:
+        return None
+    return Isolines(first, level, second, float(fronts[1, second] + backs[1, second]) / 2)
+
+
+def free_ends(tips: Floats, reach: float) -> Floats:
+    """One of each group of tips within reach of each other, if its number is odd. Pairs are ripples."""
+    if len(tips) < 2:
+        return tips
+    pairs = scipy.spatial.KDTree(tips[:, :2]).query_pairs(reach, output_type="ndarray")
+    links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(tips),) * 2)
+    labels = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
+    _, firsts, counts = np.unique(labels, return_index=True, return_counts=True)
+    return tips[firsts[counts % 2 == 1]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import Complexes, Floats
+from .._arrays import AnyArray, Complexes, Floats
 from ..formulas.derivatives import derivative
 from ..formulas.graph import variable
 from ..kernels.pointwise import kinetics_of
@@ -27,10 +27,17 @@ def diffusion_limit(model: Model, dx: float, coupling: float = 1.0) -> float:
     return _limit(np.linalg.eigvals(-8 * coupling / dx**2 * model.diffusion).astype(np.complex128))
 
 
-def thinned(state: Floats) -> Floats:
-    """A copy of a few thousand evenly spaced cells, which is all that the limits below look at."""
-    stride = max(1, round(np.sqrt(state[0].size / _SAMPLED_CELLS)))
-    return state[:, ::stride, ::stride].copy()
+def thinned(state: Floats, mask: AnyArray | None = None) -> Floats:
+    """A few thousand evenly spaced cells as [species, cell], which is all that the limits below look at."""
+    if state.ndim == 2:
+        return state.copy()
+    count = state[0].size if mask is None else np.count_nonzero(mask)
+    every = (slice(None, None, max(1, round((count / _SAMPLED_CELLS) ** (1 / (state.ndim - 1))))),) * (
+        state.ndim - 1
+    )
+    if mask is None:
+        return np.array(state[:, *every]).reshape(len(state), -1)
+    return state[:, *every][:, mask[every]] if mask[every].any() else state[:, mask]
 
 
 def _jacobian_among(model: Model, species: list[int], cells: Floats) -> Floats:
@@ -46,7 +53,7 @@ def combined_limit(
     model: Model, state: Floats, dx: float, coupling: float = 1.0, scheme: str | None = None
 ) -> float:
     """The limit for a checkerboard on this state, where the kinetics' decay adds to that by diffusion."""
-    cells = thinned(state).reshape(len(state), -1)
+    cells = thinned(state)
     gates = gates_of(model, scheme or system_of(model).scheme)
     explicit = [i for i in range(len(state)) if i not in gates]
     diffusion = model.diffusion[np.ix_(explicit, explicit)]
@@ -62,7 +69,7 @@ def combined_limit(
 
 def _upstroke_step(model: Model, state: Floats, gates: list[int]) -> float:
     """A step that resolves the diffusing species once the gates open. A state at rest does not show that."""
-    cells, system = thinned(state).reshape(len(state), -1), system_of(model)
+    cells, system = thinned(state), system_of(model)
     for i in gates:
         if np.all(np.abs(cells[i] - 0.5) < 0.51):  # A share of channels, not a concentration.
             cells[i] = 1.0

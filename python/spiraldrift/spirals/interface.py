@@ -12,15 +12,7 @@ import numpy as np
 from .. import _core
 from .._arrays import AnyArray, Complexes, Floats
 from ..models.model import Model
-
-
-class Isolines(NamedTuple):
-    """The tip is where they cross, and its orientation is that of the first species' gradient."""
-
-    first: int
-    first_level: float
-    second: int
-    second_level: float
+from ..simulation.present_tips import Isolines
 
 
 @dataclass(frozen=True, eq=False)

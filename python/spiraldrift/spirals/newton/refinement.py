@@ -14,7 +14,8 @@ import numpy as np
 
 from ..._progress import progress
 from ...errors import ConvergenceError
-from ..start.isolines import given_isolines, isolines_of_cycle
+from ...simulation.present_tips import given_isolines
+from ..start.isolines import isolines_of_cycle
 from .grid import PolarGrid, resampled
 from .kinks import kinked_rates
 from .linear import Factors, solver_bytes

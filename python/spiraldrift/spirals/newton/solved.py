@@ -10,7 +10,7 @@ import numpy as np
 from ... import _core
 from ..._arrays import AnyArray, Complexes, Floats
 from ...models.model import system_of
-from ..interface import Isolines
+from ...simulation.present_tips import Isolines
 from .modes import AdjointModes
 from .rigid import Rigid
 from .wave_train import WaveTrain

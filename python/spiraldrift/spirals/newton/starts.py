@@ -15,8 +15,7 @@ from ...errors import ConvergenceError, InputError, NoSpiralError, warn
 from ...models.model import Model
 from ...simulation.simulation import checked_state
 from ...tracks.snapshot import Snapshot
-from ..start.local_dynamics import cycles
-from ..start.seed import CoarseRun
+from ..start.seed import CoarseRun, broken_waves, no_spiral
 from .grid import PolarGrid
 from .linear import Factors, solver_bytes
 from .poles import without_overshoot
@@ -109,20 +108,14 @@ def _from_spiral(model: Model, near: Solved, memory: float) -> Solved:
 
 
 def _from_nothing(model: Model, memory: float) -> Solved:
-    reason, failure = "its kinetics are neither excitable nor oscillatory", None
-    for _, cycle in zip(range(3), cycles(model), strict=False):
-        for fineness in (1.0, 1.6):  # A coarse grid can block a weak wave, or distort the guess.
-            try:
-                return _first_to_converge(
-                    map(_on_a_disk, CoarseRun.from_cycle(model, cycle, fineness).settled(3.0, 3)), memory
-                )
-            except NoSpiralError as error:
-                reason = str(error)
-            except ConvergenceError as error:
-                failure = error
-        if failure:
-            raise failure
-    raise NoSpiralError(
-        f"Found no spiral in {model!r}: {reason}. Try parameters that make the medium more excitable. If you "
-        "know that it has one, pass a snapshot as guess=, or give the model rest= and scales=."
-    )
+    seen, failures = list[str](), list[ConvergenceError]()
+    for run in broken_waves(model, seen):
+        try:
+            return _first_to_converge(map(_on_a_disk, run.settled(3.0, 3)), memory)
+        except NoSpiralError as error:
+            seen.append(str(error))
+        except ConvergenceError as error:
+            failures.append(error)
+            if len(failures) > 1:
+                break
+    raise failures[-1] if failures else no_spiral(model, seen)

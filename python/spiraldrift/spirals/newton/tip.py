@@ -7,8 +7,7 @@ import numpy as np
 from ... import _core
 from ..._arrays import Floats
 from ...errors import ConvergenceError, InputError
-from ..interface import Isolines
-from ..start.isolines import given_isolines
+from ...simulation.present_tips import Isolines, given_isolines
 from .grid import resampled
 from .rigid import Rigid
 

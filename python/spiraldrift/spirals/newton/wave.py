@@ -12,7 +12,8 @@ import numpy as np
 
 from ..._arrays import AnyArray, Complexes, Floats
 from ...errors import ConvergenceError, InputError
-from ..interface import Density, Isolines, Profile
+from ...simulation.present_tips import Isolines
+from ..interface import Density, Profile
 from .eigenvalues import instability, least_stable
 from .grid import resampled
 from .refinement import Forecast

@@ -5,22 +5,25 @@ Nothing here assumes units, so equilibria and thresholds are sought over many or
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
-import scipy
 
 from ..._arrays import Floats
 from ...kernels.pointwise import kinetics_of
 from ...models.model import Model, system_of
+from ...models.rosenbrock import stiff_steps
 
 _STARTS = 160
-_MOST_STEPS = 30_000
+_MOST_STEPS = 15_000
 # A weak pull on the diffusing species stands in for the neighbours. Without it, kinetics such as
 # Barkley's cling to an invariant line for as long as rounding decides.
 _LEAK = 1e-3
+# × a species' range. With less, the integrator's own error counts as a negative concentration. With more,
+# cycles that no medium can reach are tried first.
+_NEGATIVE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +69,26 @@ def equilibria(model: Model) -> list[Floats]:
 
 
 def cycles(model: Model) -> Iterator[Cycle]:
+    """The likeliest first. Where the species cannot turn negative, cycles in which they are come last."""
+    negative = []
+    for cycle in _all_cycles(model):
+        dips = cycle.states.min(axis=1) < -_NEGATIVE * np.ptp(cycle.states, axis=1)
+        if dips.any() and _stays_positive(model):
+            negative.append(cycle)
+        else:
+            yield cycle
+    yield from negative
+
+
+def _stays_positive(model: Model) -> bool:
+    """Whether no species falls once it is zero, as with concentrations and populations."""
+    count = len(model.species)
+    cloud = 10 ** np.random.default_rng(0).uniform(-3, 2, (count, 1, _STARTS))
+    rates = kinetics_of(model).rates(cloud * (1 - np.eye(count))[..., np.newaxis])
+    return not (np.diagonal(rates) < 0).any()
+
+
+def _all_cycles(model: Model) -> Iterator[Cycle]:
     """Excursions from stable equilibria, and then limit cycles round unstable ones."""
     rests = equilibria(model) if (given := system_of(model).rest) is None else [given]
     unstable = []
@@ -160,38 +183,35 @@ def _follow(
 ) -> tuple[Cycle, str]:
     """The path from rest + kick, and whether it "returns", "settles" elsewhere, "cycles" or "fails"."""
     kinetics, leak = kinetics_of(model), _LEAK * rate * model.diffusion.any(axis=1)
+    pull = np.diag(leak)
     sizes = np.abs(kick) + np.abs(np.nan_to_num(kinetics.rates(rest + kick))) / rate + 1e-3 * np.abs(rest)
-    solver = scipy.integrate.LSODA(
-        lambda t, offset: kinetics.rates(rest + offset) - leak * offset,
-        0.0,
+    steps = stiff_steps(
+        lambda offset: kinetics.rates(rest + offset) - leak * offset,
+        lambda offset: kinetics.derivatives(rest + offset).reshape(pull.shape) - pull,
         kick,
-        1e7 / rate,
-        rtol=1e-5,
-        atol=1e-7 * np.where(sizes > 0, sizes, 1e-6 * sizes.max()),
+        first_step=0.01 / rate,
+        floor=0.01 * np.where(sizes > 0, sizes, 1e-6 * sizes.max()),
     )
     index = int(np.argmax(np.abs(kick) * (leak > 0)))
     times, offsets, peaks = [0.0], [kick], [0]
     largest, fell_at, ending = np.abs(kick), np.inf, "fails"
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        while solver.status == "running" and len(times) < _MOST_STEPS and ending == "fails":
-            solver.step()
-            offset = solver.y
-            if not np.abs(offset).max() < 1e30:
+    with np.errstate(all="ignore"):
+        for t, offset in islice(steps, _MOST_STEPS):
+            if ending != "fails" or t > 1e7 / rate or not np.abs(offset).max() < 1e30:
                 break
-            times.append(solver.t)
+            times.append(t)
             offsets.append(offset)
             largest = np.maximum(largest, np.abs(offset))
-            speeds = np.abs(offset - offsets[-2]) / (solver.t - times[-2])
+            speeds = np.abs(offset - offsets[-2]) / (t - times[-2])
             if abs(offset[index]) < 0.1 * largest[index]:
-                fell_at = min(fell_at, solver.t)
+                fell_at = min(fell_at, t)
             elif offset[index] * kick[index] > 0.3 * largest[index] * abs(kick[index]):
                 fell_at = np.inf
             if may_return and (
-                (np.abs(offset) <= 0.1 * largest).all() or solver.t > 4 * fell_at + 1e3 / rate
+                (np.abs(offset) <= 0.1 * largest).all() or t > 4 * fell_at + 1e3 / rate
             ):
                 ending = "returns"
-            elif solver.t > 10 / rate and (speeds * solver.t <= 0.02 * largest).all():
+            elif t > 10 / rate and (speeds * t <= 0.02 * largest).all():
                 ending = "settles"
             elif len(times) > 3 and offsets[-3][index] < offsets[-2][index] >= offset[index]:
                 peaks.append(len(times) - 2)

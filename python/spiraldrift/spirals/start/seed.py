@@ -5,25 +5,32 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
+import scipy
 
 from ... import _core
-from ..._arrays import Floats
+from ..._arrays import Complexes, Floats
+from ..._progress import progress
 from ...errors import BlowUpError, NoSpiralError
 from ...kernels.pointwise import kinetics_of
 from ...models.model import Model, system_of
 from ...perturbations.base import Sum
 from ...simulation.engine import Engine
+from ...simulation.gates import gates_of
+from ...simulation.present_tips import Isolines, fastest_species, free_ends, given_isolines, isolines_of_field
 from ...simulation.stability import default_step
 from ...tracks.snapshot import Snapshot
-from ..interface import Isolines
-from .isolines import fastest_species, given_isolines, isolines_of_cycle, isolines_of_field
-from .local_dynamics import Cycle
+from .isolines import isolines_of_cycle
+from .local_dynamics import Cycle, cycles
+from .pulse import Pulse, paced_pulse
 
 _FIRST_NODES = (60, 320)  # across the box
 _MOST_NODES = 800
 _MOST_WORK = 3e10  # cell updates
+_MOST_SMOOTH_SPECIES = 4  # With more, a model is taken to be ionic, and its plane wave is tried first.
+_WAVES_ACROSS = 0.6  # The first box for a paced wave. With half, the tip's first run often ends on a wall.
 _PERIODS_FOR_A_TURN = 25  # After this many estimated periods with no turn, the tip is not going round.
 
 
@@ -55,7 +62,10 @@ class CoarseRun:
 
     def __init__(self, model: Model, state: Floats, dx: float, scales: Scales, isolines: Isolines) -> None:
         self.model, self.state, self.dx, self.scales, self.isolines = model, state, dx, scales, isolines
-        self.dt = min(default_step(model, state, dx), scales.period / 400)
+        self.longest_step = scales.period / 400  # whatever the grid
+        self.dt = min(default_step(model, state, dx), self.longest_step)
+        self.is_stiff = False  # Whether the grid is one that hardly resolves the front.
+        self._margin = dx * min(state.shape[1:]) / 6
         self.corner, self.time, self.work = 0j, 0.0, 0.0
         self.tip = dx * complex(state.shape[2] - 1, state.shape[1] - 1) / 2
         self.track = np.empty((0, 4))  # t, x, y, unwrapped orientation
@@ -66,33 +76,54 @@ class CoarseRun:
         scales = Scales.estimate(model, cycle.states, float(cycle.t[-1]))
         dx = 1.2 * scales.front_width / fineness
         nodes = 2 * int(np.clip(1.3 * fineness * scales.speed * scales.period / dx, *_FIRST_NODES) / 2)
-        axis = np.arange(nodes) - (nodes - 1) / 2
-        times = np.arctan2(axis[:, np.newaxis], axis) % (2 * np.pi) / (2 * np.pi) * cycle.t[-1]
-        state = np.array([np.interp(times, cycle.t, values) for values in cycle.states])
-        return cls(model, state, dx, scales, isolines_of_cycle(model, cycle.states))
+        return cls(model, _wound(cycle, nodes), dx, scales, isolines_of_cycle(model, cycle.states))
+
+    @classmethod
+    def from_pulse(cls, model: Model, pulse: Pulse, widening: float) -> CoarseRun:
+        """Round the angle too. Crossed fields leave the same order, but need a box twice as wide."""
+        scales = Scales(pulse.dx / 1.2, pulse.speed, float(pulse.cycle.t[-1]))
+        side = _WAVES_ACROSS * widening * scales.speed * scales.period
+        state = _wound(pulse.cycle, 2 * int(np.clip(side / pulse.dx, _FIRST_NODES[0], _MOST_NODES) / 2))
+        isolines = isolines_of_field(model, state) or isolines_of_cycle(model, pulse.cycle.states)
+        run = cls(model, state, pulse.dx, scales, isolines)
+        run.is_stiff, run.longest_step, run.dt = True, pulse.dt, min(run.dt, pulse.dt)
+        return run
 
     @classmethod
     def from_snapshot(cls, model: Model, snapshot: Snapshot) -> CoarseRun:
         state = snapshot.state
         isolines = given_isolines(model) or isolines_of_field(model, state)
-        if not len(_tips_in(state, isolines)):
+        if not isolines or not len(isolines.tips(state)):
             raise NoSpiralError(
                 "The guess has no spiral tip. Check that its species are in the model's order and units."
             )
         scales = Scales.estimate(model, state.reshape(len(state), -1), None)
         stride = max(1, int(scales.front_width / snapshot.dx))
-        return cls(model, state[:, ::stride, ::stride], snapshot.dx * stride, scales, isolines)
+        run = cls(model, state[:, ::stride, ::stride], snapshot.dx * stride, scales, isolines)
+        run.is_stiff = _is_ionic(model)
+        return run
+
+    def refine(self, dx: float) -> None:
+        """Carry on at another step, with the track forgotten."""
+        rows, columns = (np.arange(int((n - 1) * self.dx / dx) + 1) * dx / self.dx for n in self.state.shape[1:])
+        self.state = resampled(self.state, columns + 1j * rows[:, np.newaxis])
+        self.dx, self.track = dx, self.track[:0]
+        self.dt = min(default_step(self.model, self.state, dx), self.longest_step)
+
+    def ends(self) -> Floats:
+        """The waves' free ends, as rows of (column, row, orientation)."""
+        return free_ends(self.isolines.tips(self.state), max(self._margin / 2 / self.dx, 6))
 
     def settled(self, turns: float, count: int) -> Iterator[CoarseRun]:
         """Itself, with its centre of rotation well inside, at several phases in case the spiral meanders."""
-        self._turn(turns)
+        self.turn(turns)
         for _ in range(count):
             centre, _, radius = self.rotation()
             if self._clearance(centre) < 0.9 * radius:
-                self._move_box(centre, 2.4 * radius)
-                self._turn(1.2)
+                self.move_box(centre, 2.4 * radius)
+                self.turn(1.2)
             yield self
-            self._turn(0.7)
+            self.turn(0.7)
 
     def is_clockwise(self) -> bool:
         return self.rotation()[1] < 0
@@ -102,7 +133,7 @@ class CoarseRun:
         far = self.dx * complex(self.state.shape[2] - 1, self.state.shape[1] - 1) - near
         return min(near.real, near.imag, far.real, far.imag)
 
-    def _move_box(self, centre: complex, side: float) -> None:
+    def move_box(self, centre: complex, side: float) -> None:
         nodes = min(math.ceil(side / self.dx), _MOST_NODES)
         offset = (centre - self.corner) / self.dx - complex(nodes, nodes) / 2
         column, row = round(offset.real), round(offset.imag)
@@ -113,41 +144,56 @@ class CoarseRun:
         self.state = self.state[:, rows[:, np.newaxis], columns]
         self.corner += self.dx * complex(column, row)
 
-    def _turn(self, turns: float) -> None:
-        start, began, losses = (self.track[-1, 3] if len(self.track) else None), self.time, 0
-        while True:
-            outcome = self._run(self.scales.period / 2)
-            if start is None and len(self.track):
-                start = self.track[0, 3]
-            done = abs(self.track[-1, 3] - start) / (2 * np.pi) if len(self.track) else 0.0
-            if outcome == _core.Outcome.tip_at_wall:
-                self._move_box(self.tip, 1.3 * self.dx * min(self.state.shape[1:]))
-            elif outcome == _core.Outcome.tip_lost:
-                losses += 1
-                self.isolines = isolines_of_field(self.model, self.state)
-                if losses > 8 or not len(_tips_in(self.state, self.isolines)):
-                    raise NoSpiralError("a broken wave dies out")
-            elif done >= turns:
-                return
-            if self.time - began > _PERIODS_FOR_A_TURN * self.scales.period * (0.5 + done):
-                raise NoSpiralError("the free end of a wave does not curl up")
-            if self.work > _MOST_WORK:
-                raise NoSpiralError("its scales lie too far apart for a coarse simulation")
+    def turn(self, turns: float) -> None:
+        with progress("Settling the spiral", None, " half turns") as report:
+            start, began, losses = (self.track[-1, 3] if len(self.track) else None), self.time, 0
+            while True:
+                outcome = self._run(self.scales.period / 2)
+                report(1)
+                if start is None and len(self.track):
+                    start = self.track[0, 3]
+                done = abs(self.track[-1, 3] - start) / (2 * np.pi) if len(self.track) else 0.0
+                if outcome == _core.Outcome.tip_at_wall:
+                    self._follow()
+                elif outcome == _core.Outcome.tip_lost:
+                    losses += 1
+                    self.isolines = isolines_of_field(self.model, self.state) or self.isolines
+                    if losses > 8 or not len(self.isolines.tips(self.state)):
+                        raise NoSpiralError(f"{self._where()}, a broken wave lost its tip by t = {self.time:.3g}")
+                elif done >= turns:
+                    return
+                if self.time - began > _PERIODS_FOR_A_TURN * self.scales.period * (0.5 + done):
+                    raise NoSpiralError(
+                        f"{self._where()}, the end of a wave made {done:.1f} turns by t = {self.time:.3g}"
+                    )
+                if self.work > _MOST_WORK:
+                    raise NoSpiralError(
+                        f"{self._where()}, the limit of {_MOST_WORK:.0g} cell steps came at t = {self.time:.3g}"
+                    )
+
+    def _where(self) -> str:
+        return f"in a simulation of {self.state.shape[2]} × {self.state.shape[1]} nodes at dx = {self.dx:.2g}"
+
+    def _follow(self) -> None:
+        """Room for the tip's latest path, in a box that is no smaller."""
+        recent = self.track[self.track[:, 0] > self.time - 2 * self.scales.period, 1:3]
+        low, high = recent.min(axis=0), recent.max(axis=0)
+        side = max(self.dx * min(self.state.shape[1:]), (high - low).max() + 4 * self._margin)
+        self.move_box(complex(*(low + high) / 2) if side < _MOST_NODES * self.dx else self.tip, side)
 
     def _run(self, duration: float) -> _core.Outcome:
         every = max(1, int(self.scales.period / 50 / self.dt))
-        side = min(self.state.shape[1:])
         place = (self.tip - self.corner) / self.dx
         tracker = _core.Tracker(
-            *self.isolines, every, max(self.state.shape[1:]), side / 6, place.real, place.imag
+            *self.isolines, every, max(self.state.shape[1:]), self._margin / self.dx, place.real, place.imag
         )
         engine = Engine(self.model, self.state, self.dx, self.dt, Sum(()))
         try:
             outcome = engine.advance(every * math.ceil(duration / self.dt / every), tracker)
         except BlowUpError:
-            self.dt /= 2
+            self.dt = self.longest_step = self.dt / 2
             if self.dt < default_step(self.model, self.state, self.dx) / 100:
-                raise NoSpiralError("a coarse simulation blows up") from None
+                raise NoSpiralError(f"{self._where()}, the state blew up at every time step tried") from None
             return self._run(duration)
         if len(tips := tracker.tips):
             x, y = self.corner.real + self.dx * tips[:, 0], self.corner.imag + self.dx * tips[:, 1]
@@ -177,5 +223,72 @@ class CoarseRun:
         return complex(place[-1] - arm), float(spin), float(radius)
 
 
-def _tips_in(state: Floats, isolines: Isolines) -> Floats:
-    return _core.find_tips(state[isolines.first], state[isolines.second], *isolines[1::2])
+def resampled(state: Floats, places: Complexes) -> Floats:
+    """At column + i·row, by cubics that are kept between the nearest nodes: a gate must not overshoot."""
+    where, planes = [places.imag, places.real], []
+    for plane in state:
+        low, high = (
+            scipy.ndimage.map_coordinates(bound(plane, 3), where, order=0, mode="nearest")
+            for bound in (scipy.ndimage.minimum_filter, scipy.ndimage.maximum_filter)
+        )
+        planes.append(np.clip(scipy.ndimage.map_coordinates(plane, where, mode="nearest"), low, high))
+    return np.array(planes)
+
+
+def _wound(cycle: Cycle, nodes: int) -> Floats:
+    axis = np.arange(nodes) - (nodes - 1) / 2
+    times = np.arctan2(axis[:, np.newaxis], axis) % (2 * np.pi) / (2 * np.pi) * cycle.t[-1]
+    return np.array([np.interp(times, cycle.t, values) for values in cycle.states])
+
+
+def _is_ionic(model: Model) -> bool:
+    has_gates = np.count_nonzero(model.diffusion.any(axis=1)) == 1 and bool(gates_of(model, "rush-larsen"))
+    return has_gates and (len(model.species) > _MOST_SMOOTH_SPECIES or system_of(model).jump is not None)
+
+
+def broken_waves(model: Model, seen: list[str]) -> Iterator[CoarseRun]:
+    """Starts to try in turn. What was seen where one could not be made is added to the list."""
+
+    def of_cycles() -> Iterator[CoarseRun]:
+        found = False
+        for cycle in islice(cycles(model), 3):
+            found = True
+            for fineness in (1.0, 1.6):  # A coarse grid can block a weak wave, or distort the guess.
+                yield CoarseRun.from_cycle(model, cycle, fineness)
+        if not found:
+            seen.append("from the equilibria that were found, no trial kick set off a pulse or an oscillation")
+
+    def of_pulse() -> Iterator[CoarseRun]:
+        try:
+            pulse = paced_pulse(model)
+        except NoSpiralError as error:
+            seen.append(str(error))
+            return
+        for widening in (1.0, 1.7):
+            yield CoarseRun.from_pulse(model, pulse, widening)
+
+    for starts in (of_pulse, of_cycles) if _is_ionic(model) else (of_cycles, of_pulse):
+        yield from starts()
+
+
+def no_spiral(model: Model, seen: list[str]) -> NoSpiralError:
+    return NoSpiralError(
+        f"Found no spiral in {model!r}: {'; '.join(list(dict.fromkeys(seen))[:3])}. That does not prove that "
+        "it has none. Try parameters that make the medium more excitable, pass a snapshot as guess=, or give "
+        "the model rest= and scales=."
+    )
+
+
+def first_spiral(model: Model, turns: float) -> CoarseRun:
+    """The first start whose tip makes this many turns."""
+    seen: list[str] = []
+    for run in broken_waves(model, seen):
+        try:
+            run.turn(turns)
+        except NoSpiralError as error:
+            seen.append(str(error))
+            if run.work > _MOST_WORK / 3:
+                break
+        else:
+            return run
+    raise no_spiral(model, seen)
