@@ -1,7 +1,12 @@
 #include "stepper/team.hpp"
 
 #include <cstdint>
+#include <memory>
 #include <thread>
+
+#ifndef _WIN32
+#include <unistd.h>
+#endif
 
 #if defined(__SSE2__) || defined(_M_X64)
 #include <xmmintrin.h>
@@ -39,6 +44,56 @@ class FlushDenormals {
   std::uint64_t saved_;
 };
 
+long long process_id() {
+#ifdef _WIN32
+  return 0;  // It has no fork.
+#else
+  return getpid();
+#endif
+}
+
+// OpenMP's pool belongs to the thread that opens the region, and ends with it. With a thread of our own, no
+// pool is left to hang a forked child or to spin against BLAS. It lingers for a moment after each task,
+// because a new team takes milliseconds to spread over the cores, and a backward pass makes many short calls.
+class Host : public std::enable_shared_from_this<Host> {
+ public:
+  static Host& of_this_thread() {
+    thread_local std::shared_ptr<Host> host;
+    if (!host || host->process_ != process_id()) {
+      host = std::make_shared<Host>();  // A forked child has no such thread, and its lock may be held.
+    }
+    return *host;
+  }
+
+  void run(const std::function<void()>& task) {
+    std::unique_lock<std::mutex> lock(mutex_);
+    if (!is_serving_) {
+      std::thread([self = shared_from_this()] { self->serve(); }).detach();
+      is_serving_ = true;
+    }
+    task_ = &task;
+    changed_.notify_all();
+    changed_.wait(lock, [&] { return task_ == nullptr; });
+  }
+
+ private:
+  void serve() {
+    std::unique_lock<std::mutex> lock(mutex_);
+    while (changed_.wait_for(lock, std::chrono::milliseconds(100), [&] { return task_ != nullptr; })) {
+      (*task_)();
+      task_ = nullptr;
+      changed_.notify_all();
+    }
+    is_serving_ = false;
+  }
+
+  long long process_ = process_id();
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  const std::function<void()>* task_ = nullptr;
+  bool is_serving_ = false;
+};
+
 }  // namespace
 
 bool has_openmp() {
@@ -59,14 +114,12 @@ void run_team(int threads, const std::function<void(int)>& work) {
     member();
     return;
   }
-  // OpenMP's pool belongs to the thread that opens the region, and ends with it. With a thread of
-  // our own, no pool is left to hang a forked child or to spin against BLAS.
-  std::thread([&] {
+  Host::of_this_thread().run([&] {
 #ifdef _OPENMP
 #pragma omp parallel num_threads(threads)
 #endif
     member();
-  }).join();
+  });
 }
 
 }  // namespace spiraldrift

@@ -34,6 +34,7 @@ from .response.invariant_sets import InvariantSet
 from .response.motion import Drift, Trajectory
 from .simulation.run import Run
 from .simulation.simulation import Simulation
+from .simulation.tissue import Tissue
 from .spirals.newton.grid import PolarGrid
 from .spirals.search import find_spiral
 from .spirals.spiral import Spiral
@@ -92,6 +93,7 @@ __all__ = [
     "Thickness",
     "TipLostError",
     "Tips",
+    "Tissue",
     "Trajectory",
     "UnknownNameError",
     "UnstableStepError",

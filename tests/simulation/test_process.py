@@ -5,6 +5,7 @@ import multiprocessing
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -63,7 +64,11 @@ def test_no_threads_are_left_to_spin():
     before = threads()
     for _ in range(20):
         threaded_sum(100)
-    assert len(threads() - before) <= 1  # The last may still be on its way out.
+    assert len(threads() - before) <= 2
+    for _ in range(100):  # A team lingers for a tenth of a second.
+        if threads() - before:
+            time.sleep(0.1)
+    assert not threads() - before
 
 
 def test_importing_loads_nothing_heavy():

@@ -11,8 +11,8 @@ from .._checks import finite_array, positive
 from .._threads import serial_blas
 from ..errors import InputError
 from ..models.model import Model, model_from, system_of
-from ..simulation.run import Run, resume_of
 from ..simulation.present_tips import Isolines
+from ..simulation.run import Run, resume_of
 from ..spirals.newton.grid import PolarGrid
 from ..spirals.newton.modes import AdjointModes
 from ..spirals.newton.rigid import Rigid

@@ -24,9 +24,10 @@ def rule_members(listing: Listing) -> list[str]:
     first_output = listing.inputs + len(listing.fields)
     first_scalar = first_output + listing.outputs + listing.temporaries
     reads = [f"c.{side}({species})" for species in range(listing.outputs) for side in NEIGHBOURS]
-    values = dict(enumerate(reads + [f"c.field({index})" for index in range(len(listing.fields))]))
+    fields = first_output - len(reads)
+    values = dict(enumerate(reads + [f"c.field({index})" for index in range(fields)]))
     values |= {first_scalar + index: f"c.scalar({index})" for index in range(len(listing.scalars))}
-    inputs = {slot for _, _, args in listing.lines for slot in args if slot < listing.inputs}
+    inputs = {slot for _, _, args in listing.lines for slot in args if slot < len(reads)}
     spreading = sum({1 << (slot // len(NEIGHBOURS)) for slot in inputs if slot % len(NEIGHBOURS)})
     shortcuts = {_AROUND.format(i): f"c.around({i})" for i in range(listing.outputs)}
     body = []
@@ -40,7 +41,7 @@ def rule_members(listing: Listing) -> list[str]:
     body += [f"c.set({species}, {values[first_output + species]});" for species in range(listing.outputs)]
     return [
         f"static constexpr int kSpecies = {listing.outputs};",
-        f"static constexpr int kFields = {len(listing.fields)};",
+        f"static constexpr int kFields = {fields};",
         f"static constexpr int kScalars = {len(listing.scalars)};",
         f"static constexpr int kOperations = {len(listing.lines)};",
         f"static constexpr unsigned kSpreading = {spreading}U;  // a bit for each species",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import json
 import os
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats
 from .._checks import listing, unknown_name
 from ..errors import FileFormatError, InputError
+from ..formulas.graph import Node
 from .description import DEFAULT_NAME, KEYS, describe, parameter_value
 from .equations import Equations
 from .resting import resting_state
@@ -232,6 +234,16 @@ def require_model(model: Any) -> Model:
 
 def system_of(model: Model) -> System:
     return model._system
+
+
+def with_rates(model: Model, rates: Sequence[Node], label: str) -> Model:
+    """For the library's own use. Its formulas' text is still the original's, so it must not be stored."""
+    equations = copy.copy(model._system.equations)
+    vars(equations).pop("jacobian", None)
+    equations.written = equations.rates = tuple(rates)
+    changed = object.__new__(Model)
+    changed._bind(System({**model._system.description, "notes": [label]}, equations))
+    return changed
 
 
 def model_from(data: Mapping[str, Any], kind: type[_Model] = Model) -> _Model:  # type: ignore[assignment]

@@ -10,7 +10,7 @@ from .._arrays import AnyArray, Floats
 from .._checks import positive
 from ..errors import InputError
 from ..response.functions import ResponseFunctions, require_response
-from ..spirals.spiral import Spiral, core_of, rigid_of
+from ..spirals.spiral import Spiral, core_of, wave_of
 from .style import plain
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def _pixels(spiral: Spiral, field: Floats, radius: float) -> Floats:
     side = radius * (2 * np.arange(_PIXELS) + 1 - _PIXELS) / _PIXELS
     places = side + (1j if spiral.clockwise else -1j) * side[:, np.newaxis]
     rings, angles = 2 * _PIXELS, max(8 * _PIXELS, spiral.grid.angles)
-    table = rigid_of(spiral).rings(field, np.linspace(0, radius, rings + 1), angles)
+    table = wave_of(spiral).portrait.rings(field, np.linspace(0, radius, rings + 1), angles)
     ring = np.minimum(np.rint(np.abs(places) / radius * rings).astype(int), rings)
     angle = np.rint(np.angle(places) / (2 * np.pi) * angles).astype(int) % angles
     return np.where(np.abs(places) <= radius, table[ring, angle], np.nan)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,11 +17,11 @@ from ..perturbations.general import Stimulus
 from ..perturbations.maps import as_region
 from ..perturbations.patterns import Bilinear
 from ..perturbations.terms import Action, ShapedTerm, species_or_parameter
+from ..spirals.densities import Push
 from ..spirals.interface import Core
 from ..spirals.spiral import core_of
-from .forces import time_harmonics
+from .forces import require_rigid, time_harmonics
 from .functions import ResponseFunctions, require_response
-from .integrals import density
 from .motion import warn_of_doubt
 from .quadrature import reach
 
@@ -65,6 +64,7 @@ def design_stimulus(
     pattern = replace(pattern, bounded=True) if isinstance(pattern, Bilinear) else pattern
     with serial_blas():
         core = core_of(require_response(rf).spiral)
+        require_rigid(core, "A designed stimulus")
         warn_of_doubt(core)
         action, size = species_or_parameter(core.model, target), 1.5 * core.spacing
         turn = core.sense * finite("direction", direction), finite("phase", phase)
@@ -96,7 +96,7 @@ class _Sensitivity:
     """The velocity that a unit impulse at (x, y, t) gives in one direction: Re Σ_k B_k(x, y) e^(−ikωt)."""
 
     def __init__(self, core: Core, action: Action, centre: Point, direction: float, phase: float) -> None:
-        found = core.profiles(partial(density, action), range(-_MOST_HARMONICS, _MOST_HARMONICS + 1))
+        found = core.profiles(Push(action), range(-_MOST_HARMONICS, _MOST_HARMONICS + 1))
         profiles = {k: profile for n, k, profile in found if n == 1}
         powers = {k: float(p.sizes[0] @ p.sizes[1] ** 2) for k, p in profiles.items()}
         below = np.cumsum(np.bincount(np.abs(list(powers)), list(powers.values())))
@@ -104,7 +104,7 @@ class _Sensitivity:
         self._terms = [
             (k, np.exp(1j * (k * phase - direction)), p) for k, p in profiles.items() if abs(k) <= highest
         ]
-        size = core.profiles(lambda frame: {0: np.abs(density(action, frame)[0][::-1]) + 0j}, [0])[0][2]
+        size = core.profiles(lambda frame: {0: np.abs(Push(action)(frame)[0][::-1]) + 0j}, [0])[0][2]
         self.centre, self.reach = centre, reach(size, _NEGLECTED)
 
     def __call__(self, x: Floats, y: Floats) -> Complexes:

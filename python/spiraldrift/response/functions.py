@@ -14,6 +14,7 @@ from .._checks import finite, finite_array, point, positive, require_memory, who
 from .._threads import serial_blas
 from ..errors import InputError
 from ..perturbations.base import Perturbation
+from ..simulation.tissue import Tissue
 from ..spirals.interface import Core
 from ..spirals.spiral import Spiral, core_of, require_spiral
 from .invariant_sets import InvariantSet, find_invariant_sets
@@ -40,13 +41,18 @@ class ResponseFunctions:
         return self._core.error
 
     @property
+    def onset(self) -> float:
+        """The time in which the distance of a drift from its steady value falls by e, once a force is on."""
+        return self._core.onset
+
+    @property
     def filament_tension(self) -> complex:
         """γ₁ + iγ₂ = ⟨W₁, D V₁⟩. A mirrored spiral has the conjugate."""
         warn_of_doubt(self._core)
         return self._core.tension
 
     def response_function(self, n: int) -> Complexes:
-        """W_n for n = 0 or ±1, laid out as `spiral.state` is. ⟨W_j, V_k⟩ = δ_jk."""
+        """W_n for n = 0 or ±1, laid out as `spiral.state` is. ⟨W_j, V_k⟩ = δ_jk for a rigid spiral."""
         return _mode(n, *self._core.modes(adjoint=True))
 
     def goldstone_mode(self, n: int) -> Complexes:
@@ -60,6 +66,8 @@ class ResponseFunctions:
         y: ArrayLike = 0.0,
         phase: float = 0.0,
         t: float = 0.0,
+        *,
+        tissue: Tissue | None = None,
     ) -> Drift:
         """Velocity and phase rate of a spiral centred at (x, y), to first order in the amplitude.
 
@@ -69,6 +77,7 @@ class ResponseFunctions:
             y: The centre's y.
             phase: Φ.
             t: The time, which matters when the forcing is detuned.
+            tissue: Uniform fibres. Places, the perturbation and the result are then in its coordinates.
 
         Warns:
             SpiralDriftWarning: The amplitude is too large for first-order theory, or the spiral is unstable.
@@ -84,7 +93,7 @@ class ResponseFunctions:
         require_memory(f"The drift at {count} positions", 200.0 * count, "Ask for fewer at a time.")
         places = columns + 1j * rows
         with serial_blas():
-            motion = Motion(self._core, perturbation)
+            motion = Motion(self._core, perturbation, tissue)
             if not count:
                 return Drift(places, places.real)
             velocity, phase_rate = motion.rates(places, finite("phase", phase), finite("t", t))
@@ -99,6 +108,7 @@ class ResponseFunctions:
         *,
         phase: float = 0.0,
         samples: int = 1001,
+        tissue: Tissue | None = None,
     ) -> Trajectory:
         """Integrate the centre and the phase together, so that detuning and locking come out too.
 
@@ -108,12 +118,13 @@ class ResponseFunctions:
             duration: How long to follow it. The default is 100 turns.
             phase: Φ at t = 0.
             samples: The number of equally spaced times to report.
+            tissue: As for `drift`.
         """
         duration = 100 * self.spiral.period if duration is None else positive("duration", duration)
         require_memory(f"A path of {samples} samples", 100.0 * whole("samples", samples, 2), "Ask for fewer.")
         times, place = np.linspace(0, duration, samples), complex(*point("start", start))
         with serial_blas():
-            motion = Motion(self._core, perturbation)
+            motion = Motion(self._core, perturbation, tissue)
             path = motion.path(place, finite("phase", phase), times, 1e-8)
             motion.warn_of_limits(*np.transpose(motion.visited))
         return path

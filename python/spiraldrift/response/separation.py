@@ -91,7 +91,7 @@ class FreeForces:
         product, square = self._lagged
         return abs(cmath.acos(product / square)) / self._period if square else 0.0
 
-    def __call__(self, x: Floats, y: Floats, phase: float, t: float) -> Complexes:
+    def __call__(self, x: Floats, y: Floats, phase: complex, t: float) -> Complexes:
         self._check(np.ravel(x + 1j * y), t)
         sums, self._time = np.zeros((2, *x.shape), dtype=np.complex128), t
         for j, coefficients in enumerate(self._coefficients(t)):
@@ -105,7 +105,7 @@ class FreeForces:
                 if not np.any(integrals) and np.abs(x + 1j * y - seen).min() < 3 * self._core.width:
                     self._warn(f"h has detail too fine to resolve, under {self._core.spacing / 4:.1g}.")
                 for (m, n, k), integral in zip(kept, integrals, strict=True):
-                    sums[n] += coefficients[m, k - _HARMONICS[0]] * np.exp(1j * k * phase) * integral
+                    sums[n] += coefficients[m, k - _HARMONICS[0]] * np.exp(1j * k * phase.real) * integral
         return sums
 
     def shifts(self, x: Floats, y: Floats) -> Iterator[tuple[Any, Floats]]:

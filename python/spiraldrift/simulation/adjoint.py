@@ -139,8 +139,4 @@ class Rewind:
 
 def _blocking(engine: Engine) -> tuple[int, int, int, int, int]:
     """Whole rows, so that the tape is read in long runs."""
-    import os
-
-    if b := os.environ.get("ABLOCK"):
-        return eval(b)
     return 8, 4, engine.nx, engine.nx, 0

@@ -12,6 +12,7 @@ from .._arrays import AnyArray, Floats
 from ..kernels.pointwise import rates_of
 from ..models.model import Model, system_of
 
+_MOST_PLAIN_SPECIES = 4
 _FLAT = 1e-9  # A range below this share of a field's size is rounding, whose isolines cross everywhere.
 
 
@@ -72,7 +73,10 @@ def isolines_of_field(model: Model, state: Floats, mask: AnyArray | None = None)
     fronts, backs = (np.quantile(values[:, side], [0.15, 0.5, 0.85], axis=1) for side in (rising, ~rising))
     blur = fronts[2] - fronts[0] + backs[2] - backs[0] + 2 * np.median(np.abs(b - a)[:, rising], axis=1)
     contrast = np.abs(fronts[1] - backs[1]) / (blur + 0.2 * ranges)
-    contrast[first] = 0
+    is_gate = (low > -0.01) & (high < 1.01) & (high - low > 0.2)
+    contrast[first], is_gate[first] = 0, False
+    if len(state) > _MOST_PLAIN_SPECIES and is_gate.any():  # Ions build up, and would leave the level behind.
+        contrast *= is_gate
     if contrast[second := int(np.argmax(contrast))] <= _FLAT:
         return None
     return Isolines(first, level, second, float(fronts[1, second] + backs[1, second]) / 2)

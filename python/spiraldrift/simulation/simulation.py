@@ -10,7 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import AnyArray, Floats, read_only
-from .._checks import finite, finite_array, listing, positive, real_array, require_finishable, require_memory, whole
+from .._checks import (
+    finite,
+    finite_array,
+    listing,
+    positive,
+    real_array,
+    require_finishable,
+    require_memory,
+    whole,
+)
 from .._progress import progress
 from ..errors import InputError
 from ..models.description import checked_scheme
@@ -72,7 +81,9 @@ class Simulation:
         values = checked_state(require_model(model), state, checked_tissue(tissue))
         corner = finite_array("origin", origin)
         if corner.shape not in ((2,), (values.ndim - 1,)):
-            raise InputError(f"origin must be a pair (x, y), or (x, y, z) in a box, but it is {origin!r:.60}.")
+            raise InputError(
+                f"origin must be a pair (x, y), or (x, y, z) in a box, but it is {origin!r:.60}."
+            )
         self._options = {
             "perturbation": perturbation,
             "origin": tuple(corner.tolist()),
@@ -155,7 +166,9 @@ class Simulation:
         if lines is None:
             return []
         fields = state[lines.first] - lines.first_level, state[lines.second] - lines.second_level
-        return [self._corner + self.dx * curve for curve in filaments_in(*fields, self._engine.medium.tissue.mask)]
+        return [
+            self._corner + self.dx * curve for curve in filaments_in(*fields, self._engine.medium.tissue.mask)
+        ]
 
     def _with_isolines(self) -> tuple[Floats, Isolines | None]:
         engine = self._engine
@@ -244,5 +257,7 @@ def _finite_inside(state: Any, mask: AnyArray | None) -> Floats:
     for species, plane in enumerate(values):
         if (spoilt := mask & ~np.isfinite(plane)).any():
             index = (species, *np.argwhere(spoilt)[0].tolist())
-            raise InputError(f"state must be finite inside the tissue, but it is {values[index]} at index {index}.")
+            raise InputError(
+                f"state must be finite inside the tissue, but it is {values[index]} at index {index}."
+            )
     return values

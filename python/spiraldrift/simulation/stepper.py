@@ -21,10 +21,10 @@ Blocking = tuple[int, int, int, int, int]  # As in cpp/stepper/tiling.hpp.
 
 _CELLS_WORTH_COMPILING = 4000
 _LONGEST_IN_COLUMNS = 120  # lines. Beyond, a column's rows no longer stay in registers.
-_MOST_IN_COLUMNS = 32  # species
+_MOST_IN_COLUMNS, _MOST_SPREADING = 6, 3  # species, whose pointers must stay in registers too
 _COMPILING_SECONDS = (1.0, 0.005)  # Fixed, and for each line. Both are on the slow side.
 _SAVED_BY_COMPILING = 0.25  # The least share of the interpreter's time.
-_WORK_WORTH_THREADS = 2e7  # Lines times cell steps. Starting a team costs about a tenth of this.
+_WORK_WORTH_THREADS = 4e6  # Lines times cell steps. Starting a team costs about a tenth of this.
 _TILE_BYTES = 120_000  # of the state, for kernels that work in spans. The tables need most of L2.
 
 _interpreted_seconds = Counter[int]()  # For each source, since a cold start makes many short runs.
@@ -49,7 +49,8 @@ class Stepper:
         self._pending, self._seconds_a_step = "", 0.0
         self.kernel, address = "built-in", 0
         in_columns = code.stencil == USUAL_STENCIL and not tables
-        in_columns &= len(listing.lines) <= _LONGEST_IN_COLUMNS and listing.outputs <= _MOST_IN_COLUMNS
+        in_columns &= len(listing.lines) <= _LONGEST_IN_COLUMNS and sum(code.spreads) <= _MOST_SPREADING
+        in_columns &= listing.outputs <= _MOST_IN_COLUMNS
         if in_columns and not (address := built_in(listing, single)):
             is_large = shape[1] * shape[2] >= _CELLS_WORTH_COMPILING
             self.kernel, address = "compiled", compiled(kernel_source(listing, single), is_large)

@@ -125,8 +125,7 @@ class _Plan:
         self, spiral: Spiral, motion: Motion, place: complex, phase: float, half_window: float
     ) -> None:
         self.spiral, self.motion, self.half_window = spiral, motion, half_window
-        decay = -(motion.core.leading or -spiral.omega).real
-        self.settling = float(np.clip(2.5 / max(decay, 1e-300), 4 * spiral.period, 16 * spiral.period))
+        self.settling = float(np.clip(2.5 * motion.core.onset, 4 * spiral.period, 16 * spiral.period))
         earliest = -half_window - 1.5 * self.settling - spiral.period
         past, future = (
             motion.path(place, phase, np.linspace(0, end, 200), 1e-5) for end in (earliest, half_window)

@@ -17,6 +17,7 @@ from .._arrays import AnyArray, Complexes, Floats
 
 _HIGHEST = 5  # |k|. The corners of a linear core have more, but the taper keeps those out of the centre.
 _LAGS = np.geomspace(0.3, 3.2, 160)  # Meander cycles to try, in turns.
+_NEAR = np.geomspace(0.7, 1.4, 40)  # And in those of a like motion.
 _CIRCLE = 0.03  # A path that strays from its circle by under this share of the radius is rigid,
 _ROUGH = 0.25  # and so is one that strays by under this many cells, as a coarse grid makes it.
 _REPEATS = 0.2  # A flower misses itself a cycle later by under this share of the worst miss at any lag.
@@ -64,14 +65,23 @@ def _design(t: Floats, lines: AnyArray, precession: float, omega: float) -> Comp
     return np.exp(1j * np.outer(t, np.append(0, lines @ [precession, omega - precession])))
 
 
-def steady_motion(t: Floats, z: Complexes, angle: Floats, dx: float) -> Steady:
-    """From at least three turns. `angle` is the unwrapped orientation, and `dx` the step of the grid."""
+def steady_motion(t: Floats, z: Complexes, angle: Floats, dx: float, like: Steady | None = None) -> Steady:
+    """From at least three turns. `angle` is the unwrapped orientation, and `dx` the step of the grid.
+
+    Given a motion that it is `like`, it is of that kind too.
+    """
     root, middle = _root_taper(len(t)), float(t[0] + t[-1]) / 2
     rate = np.polyfit(t - middle, angle, 1, w=root)[0]
     circle = _fitted(t, z, angle, np.array([(1, 1), (-3, -3), (5, 5)]), np.array([0.0, rate]), True)
-    if circle.scatter < max(_CIRCLE * abs(circle.amplitudes[0]), _ROUGH * dx):
+    if (
+        not like.precession
+        if like
+        else circle.scatter < max(_CIRCLE * abs(circle.amplitudes[0]), _ROUGH * dx)
+    ):
         return circle
-    cycle, rotation, is_regular = _recurrence(t, z, 2 * np.pi / abs(rate))
+    cycle, rotation, is_regular = _recurrence(
+        t, z, like.cycle * _NEAR if like else _LAGS * 2 * np.pi / abs(rate)
+    )
     rough = rate - math.copysign(2 * np.pi / cycle, rate)
     precession = rough + math.remainder(rotation - rough * cycle, 2 * np.pi) / cycle
     rates = np.array([precession, precession + math.copysign(2 * np.pi / cycle, rate)])
@@ -88,7 +98,7 @@ def steady_motion(t: Floats, z: Complexes, angle: Floats, dx: float) -> Steady:
     return _fitted(t, z, angle, np.array(lines), rates, is_regular)
 
 
-def _recurrence(t: Floats, z: Complexes, period: float) -> tuple[float, float, bool]:
+def _recurrence(t: Floats, z: Complexes, lags: Floats) -> tuple[float, float, bool]:
     """The first lag after which the path is a turned copy of itself, that turn, and whether it is clear."""
     spline = scipy.interpolate.CubicSpline(t, z)
 
@@ -99,20 +109,22 @@ def _recurrence(t: Floats, z: Complexes, period: float) -> tuple[float, float, b
         rotation = float(np.angle(np.vdot(before, after)))
         return float(np.std(after - before * np.exp(1j * rotation))), rotation
 
-    lags = _LAGS[_LAGS * period < 0.55 * (t[-1] - t[0])] * period
+    lags = lags[lags < 0.55 * (t[-1] - t[0])]
     misses = np.array([miss(lag)[0] for lag in lags])
     dips = [
         scipy.optimize.minimize_scalar(lambda lag: miss(lag)[0], bounds=(lags[k - 1], lags[k + 1]))
         for k in np.flatnonzero((misses[1:-1] < misses[:-2]) & (misses[1:-1] <= misses[2:])) + 1
     ]
     if not dips:
-        return 1.1 * period, miss(1.1 * period)[1], False
+        return (lag := float(np.median(lags))), miss(lag)[1], False
     least = min(dip.fun for dip in dips)
     best = next(dip for dip in dips if dip.fun <= 1.5 * least + 0.04 * misses.max())
     return float(best.x), miss(best.x)[1], bool(best.fun < _REPEATS * misses.max())
 
 
-def _fitted(t: Floats, z: Complexes, angle: Floats, lines: AnyArray, rates: Floats, is_regular: bool) -> Steady:
+def _fitted(
+    t: Floats, z: Complexes, angle: Floats, lines: AnyArray, rates: Floats, is_regular: bool
+) -> Steady:
     """The rates are refined, by the orientation where the tip sits on the centre."""
     root, middle, half = _root_taper(len(t)), float(t[0] + t[-1]) / 2, float(t[-1] - t[0]) / 2
 

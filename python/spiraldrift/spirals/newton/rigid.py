@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from ... import _core
-from ..._arrays import Complexes, Floats, LockedArrays
+from ..._arrays import AnyArray, Complexes, Floats, LockedArrays
 from ...kernels.pointwise import kinetics_of
 from ...models.model import Model, system_of
 from .grid import PolarGrid, d_theta, resampled
@@ -59,6 +59,10 @@ class Rigid(LockedArrays):
         """V₀ of rotation and V₁ of translation, with the eigenvalues 0 and iω."""
         along, across = self.grid._gradient(self.state)
         return -d_theta(self.state), -(along - 1j * across) / 2
+
+    def rings(self, field: AnyArray, rho: Floats, angles: int) -> AnyArray:
+        """A field of this grid at other radii and angles."""
+        return resampled(self.grid._at_radii(field, rho), angles)
 
     def turned(self, angle: float) -> Rigid:
         """What was at θ = angle comes to θ = 0."""

@@ -28,17 +28,20 @@ _TOLERANCE = 1e-3
 _MOST_MISS = 0.4  # × ω; with more, the adjoint modes found may not be the symmetry modes
 
 
-def first_solution(model: Model, guess: Any, memory: float) -> Solved:
-    if guess is None:
-        return _from_nothing(model, memory)
-    if isinstance(guess, Solved):
-        return _from_spiral(model, guess, memory)
+def snapshot_of(model: Model, guess: Any) -> Snapshot:
     if not (hasattr(guess, "state") and hasattr(guess, "dx")):
         raise InputError(
             f"guess must be a Spiral or a Snapshot(state, dx), but it is of type {type(guess).__name__}."
         )
-    snapshot = Snapshot(checked_state(model, guess.state), guess.dx)
-    run = CoarseRun.from_snapshot(model, snapshot)
+    return Snapshot(checked_state(model, guess.state), guess.dx)
+
+
+def first_solution(model: Model, guess: Any, memory: float, may_yield: bool = False) -> Solved:
+    if guess is None:
+        return _from_nothing(model, memory)
+    if isinstance(guess, Solved):
+        return _from_spiral(model, guess, memory)
+    run = CoarseRun.from_snapshot(model, snapshot_of(model, guess))
     try:
         solved = _first_to_converge(map(_on_a_disk, run.settled(2.0, 4)), memory)
     except NoSpiralError as error:

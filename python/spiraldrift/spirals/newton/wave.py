@@ -11,16 +11,16 @@ from functools import cached_property
 import numpy as np
 
 from ..._arrays import AnyArray, Complexes, Floats
-from ...errors import ConvergenceError, InputError
+from ...errors import ConvergenceError, warn
+from ...models.model import system_of
 from ...simulation.present_tips import Isolines
-from ..interface import Density, Profile
+from ..interface import Density, Harmonic, Profile
 from .eigenvalues import instability, least_stable
-from .grid import resampled
+from .fronts import Fronts
 from .refinement import Forecast
+from .rigid import Rigid
 from .solved import Solved
 
-_FRONT_ANGLES = 2048
-_FRONT_RINGS = 300
 _OUTCOMES = {
     "meander": "so the spiral meanders",
     "steady": "which does not oscillate, so the spiral grows or shrinks away from this one",
@@ -58,8 +58,30 @@ class RigidWave:
         return (
             f"Rigid rotation is unstable, with an eigenvalue near {self.leading:.3f}, "
             f"{_OUTCOMES[instability(self.leading, self.solved.rigid.omega)]}. This is the unstable rigid "
-            "spiral, and simulations will not follow its predictions."
+            "spiral, and simulations will not follow its predictions. For the one that they show, use "
+            "find_spiral(model, method='stepping')."
         )
+
+    precession = meander_radius = 0.0
+    steps = None
+
+    @property
+    def portrait(self) -> Rigid:
+        return self.solved.rigid
+
+    @property
+    def tip_radius(self) -> float:
+        return float(self.solved.tip_radius)
+
+    @property
+    def wavelength(self) -> float:
+        train = self.solved.train
+        if not train.converged:
+            warn(
+                "No plane wave train with the spiral's frequency was found, so this is the local wavelength "
+                f"at radius {self.solved.rigid.clean_radius:.3g}."
+            )
+        return 2 * math.pi / abs(train.wavenumber) if train.wavenumber else math.inf
 
     @property
     def isolines(self) -> Isolines:
@@ -80,19 +102,17 @@ class RigidWave:
     def core(self, sense: int) -> PolarCore:
         return PolarCore(self, sense)
 
-    def rings(self, field: AnyArray, rho: Floats, angles: int) -> AnyArray:
-        """A field of the spiral's grid at other radii and angles."""
-        return resampled(self.solved.rigid.grid._at_radii(field, rho), angles)
 
-
-class PolarCore:
+class PolarCore(Fronts):
     """Implements `interface.Core`, and is its own only `Frame`, in which θ = sense·ϑ + φ."""
 
     def __init__(self, wave: RigidWave, sense: int) -> None:
         solved = self._solved = wave.solved
         rigid, grid, cycle = solved.rigid, solved.rigid.grid, solved.train.cycle
-        self.error, self.leading, self.sense = float(wave.error), wave.leading, sense
-        self.doubt = wave.doubt
+        self.error, self.sense, self.doubt, self.precession = float(wave.error), sense, wave.doubt, 0.0
+        self.gap = min(rigid.omega, abs((wave.leading or 0j) - 1j * rigid.omega))
+        decay = -(wave.leading or -rigid.omega).real
+        self.onset = 1 / decay if decay > 0 else math.inf
         self.model, self.omega, self.state = rigid.model, float(rigid.omega), rigid.state
         self.states = rigid.state.reshape(len(cycle), -1)
         self.weights: Complexes = np.array([solved.modes.w0, solved.modes.w1.conj()])
@@ -104,7 +124,16 @@ class PolarCore:
         tip = {names[first]: first_level, names[second]: second_level}
         middles = dict(zip(names, ((cycle.max(axis=1) + cycle.min(axis=1)) / 2).tolist(), strict=True))
         self.levels: Mapping[str, float] = tip | middles | tip
-        self._fronts: dict[tuple[int, float], tuple[Floats, Floats]] = {}
+        super().__init__(rigid, solved.train.wavenumber)
+
+    def slope(self, parameter: str) -> Floats:
+        return system_of(self.model).evaluate(
+            system_of(self.model).parameter_derivative(parameter), self.state
+        )
+
+    def slopes_product(self, first: AnyArray, second: AnyArray) -> AnyArray:
+        (a, b), (c, d) = self.gradient(first), self.gradient(second)
+        return np.asarray(a * c + b * d)
 
     def gradient(self, field: AnyArray) -> tuple[AnyArray, AnyArray]:
         return self._solved.rigid.grid._gradient(field)
@@ -112,15 +141,17 @@ class PolarCore:
     def laplacian(self, field: AnyArray) -> AnyArray:
         return self._solved.rigid.grid._laplacian(field)
 
-    def profiles(self, density: Density, harmonics: Iterable[int]) -> list[tuple[int, int, Profile]]:
+    def profiles(
+        self, density: Density, harmonics: Iterable[Harmonic], modes: Iterable[int] = (0, 1)
+    ) -> list[tuple[int, Harmonic, Profile]]:
         """F_n = ⟨e^(−inφ) W_n⁺h⟩, averaged over a turn.
 
         Of the product of the density's term e^(imφ), the signal's e^(ikφ) and the pattern's e^(ilϑ), where
         ϑ = θ − φ, the average keeps only l = m + k − n.
         """
         grid, found, densities = self._solved.rigid.grid, [], density(self).items()
-        for k, (m, values), n in itertools.product(harmonics, densities, (0, 1)):
-            if 2 * abs(order := m + k - n) < grid.angles:  # A higher order would pick up an alias.
+        for k, (m, values), n in itertools.product(harmonics, densities, modes):
+            if 2 * abs(order := m + int(k.real) - n) < grid.angles:  # A higher order would pick up an alias.
                 rings = values[n] @ np.exp(1j * order * grid.theta) * (2 * np.pi / grid.angles)
                 coefficients = grid._coefficients(rings[:, np.newaxis])[..., 0]
                 found.append((n, k, Profile(grid.radius, coefficients, self.sense * order)))
@@ -129,30 +160,3 @@ class PolarCore:
     def modes(self, adjoint: bool) -> tuple[Floats, Complexes]:
         solved = self._solved
         return (solved.modes.w0, solved.modes.w1) if adjoint else solved.rigid.goldstone_modes()
-
-    def core_radius(self, species: int, level: float) -> float:
-        return float(self._front(species, level)[0][0])
-
-    def front_angle(self, species: int, level: float, rho: Floats) -> Floats:
-        winding = self._solved.rigid.winding(rho, self._solved.train.wavenumber)
-        return np.interp(rho, *self._front(species, level)) + winding
-
-    def _front(self, species: int, level: float) -> tuple[Floats, Floats]:
-        """The radii at which the species rises through the level once a turn, and the angle of each rise."""
-        if (species, level) not in self._fronts:
-            rigid = self._solved.rigid
-            rho = np.linspace(0, rigid.clean_radius, _FRONT_RINGS)
-            here = resampled(rigid.grid._at_radii(rigid.state[species], rho), _FRONT_ANGLES) - level
-            ahead = np.roll(here, -1, axis=1)
-            rises = (here < 0) & (ahead >= 0)
-            first = int(np.flatnonzero(rises.sum(axis=1) != 1).max(initial=-1)) + 1
-            if first > _FRONT_RINGS - 2:
-                raise InputError(
-                    f"{self.model.species[species]} does not rise through {level:g} just once in each wave. "
-                    f"Choose a level well between {here[-1].min() + level:.4g} and "
-                    f"{here[-1].max() + level:.4g}."
-                )
-            below, above = here[first:][rises[first:]], ahead[first:][rises[first:]]
-            index = np.argmax(rises[first:], axis=1) + below / (below - above)
-            self._fronts[species, level] = rho[first:], np.unwrap(2 * np.pi * index / _FRONT_ANGLES)
-        return self._fronts[species, level]

@@ -47,7 +47,7 @@ def spectrum(spiral: Spiral, count: int = 4) -> Spectrum:
         spiral: The spiral.
         count: The most to compute, apart from conjugates and symmetry modes.
     """
-    solved, count = rigid_of(require_spiral(spiral)).solved, whole("count", count, 1)
+    solved, count = rigid_of(require_spiral(spiral), "spectrum").solved, whole("count", count, 1)
     values: list[complex] = []
     with serial_blas(), progress("Eigenvalues", count) as report:
         estimates = locate(solved, _SHIFTS, 60, whole_disk=True) or locate(

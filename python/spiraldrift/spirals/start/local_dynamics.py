@@ -207,9 +207,7 @@ def _follow(
                 fell_at = min(fell_at, t)
             elif offset[index] * kick[index] > 0.3 * largest[index] * abs(kick[index]):
                 fell_at = np.inf
-            if may_return and (
-                (np.abs(offset) <= 0.1 * largest).all() or t > 4 * fell_at + 1e3 / rate
-            ):
+            if may_return and ((np.abs(offset) <= 0.1 * largest).all() or t > 4 * fell_at + 1e3 / rate):
                 ending = "returns"
             elif t > 10 / rate and (speeds * t <= 0.02 * largest).all():
                 ending = "settles"

@@ -92,7 +92,9 @@ class _Cable:
         self._steps = int(np.ceil(self.interval / dt))
         activation = self._lead, float(self._half)
         dt = self.interval / self._steps
-        self._engine = Engine(self._model, self._state, self._dx, dt, Sum(()), threads=1, activation=activation)
+        self._engine = Engine(
+            self._model, self._state, self._dx, dt, Sum(()), threads=1, activation=activation
+        )
 
     def _sample(self) -> Floats:
         self._engine.advance(self._steps)

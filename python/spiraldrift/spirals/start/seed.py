@@ -22,6 +22,7 @@ from ...simulation.gates import gates_of
 from ...simulation.present_tips import Isolines, fastest_species, free_ends, given_isolines, isolines_of_field
 from ...simulation.stability import default_step
 from ...tracks.snapshot import Snapshot
+from ...tracks.steady import Steady, steady_motion
 from .isolines import isolines_of_cycle
 from .local_dynamics import Cycle, cycles
 from .pulse import Pulse, paced_pulse
@@ -64,6 +65,7 @@ class CoarseRun:
         self.model, self.state, self.dx, self.scales, self.isolines = model, state, dx, scales, isolines
         self.longest_step = scales.period / 400  # whatever the grid
         self.dt = min(default_step(model, state, dx), self.longest_step)
+        self.most_work = _MOST_WORK
         self.is_stiff = False  # Whether the grid is one that hardly resolves the front.
         self._margin = dx * min(state.shape[1:]) / 6
         self.corner, self.time, self.work = 0j, 0.0, 0.0
@@ -105,10 +107,26 @@ class CoarseRun:
 
     def refine(self, dx: float) -> None:
         """Carry on at another step, with the track forgotten."""
-        rows, columns = (np.arange(int((n - 1) * self.dx / dx) + 1) * dx / self.dx for n in self.state.shape[1:])
+        rows, columns = (
+            np.arange(int((n - 1) * self.dx / dx) + 1) * dx / self.dx for n in self.state.shape[1:]
+        )
         self.state = resampled(self.state, columns + 1j * rows[:, np.newaxis])
         self.dx, self.track = dx, self.track[:0]
         self.dt = min(default_step(self.model, self.state, dx), self.longest_step)
+
+    def motion(self, since: float) -> Steady:
+        t, x, y, angle = self.track[self.track[:, 0] > since].T
+        return steady_motion(t, x + 1j * y, angle, self.dx)
+
+    def mirror(self) -> None:
+        """In the x axis, with the track forgotten."""
+        self.state, self.tip, self.track = self.state[:, ::-1], self.tip.conjugate(), self.track[:0]
+        self.corner = self.corner.conjugate() - 1j * self.dx * (self.state.shape[1] - 1)
+
+    def recentre(self, centre: complex, radius: float, reach: float) -> None:
+        """Put the walls this far from a centre, round which the tip goes at up to `reach`."""
+        self.move_box(centre, 2 * radius + 3 * self.dx, math.inf)
+        self._margin = min(self._margin, (radius - reach) / 3)
 
     def ends(self) -> Floats:
         """The waves' free ends, as rows of (column, row, orientation)."""
@@ -133,8 +151,8 @@ class CoarseRun:
         far = self.dx * complex(self.state.shape[2] - 1, self.state.shape[1] - 1) - near
         return min(near.real, near.imag, far.real, far.imag)
 
-    def move_box(self, centre: complex, side: float) -> None:
-        nodes = min(math.ceil(side / self.dx), _MOST_NODES)
+    def move_box(self, centre: complex, side: float, most: float = _MOST_NODES) -> None:
+        nodes = math.ceil(min(side / self.dx, most))
         offset = (centre - self.corner) / self.dx - complex(nodes, nodes) / 2
         column, row = round(offset.real), round(offset.imag)
         rows, columns = (
@@ -159,19 +177,21 @@ class CoarseRun:
                     losses += 1
                     self.isolines = isolines_of_field(self.model, self.state) or self.isolines
                     if losses > 8 or not len(self.isolines.tips(self.state)):
-                        raise NoSpiralError(f"{self._where()}, a broken wave lost its tip by t = {self.time:.3g}")
+                        raise NoSpiralError(
+                            f"{self.where()}, a broken wave lost its tip by t = {self.time:.3g}"
+                        )
                 elif done >= turns:
                     return
                 if self.time - began > _PERIODS_FOR_A_TURN * self.scales.period * (0.5 + done):
                     raise NoSpiralError(
-                        f"{self._where()}, the end of a wave made {done:.1f} turns by t = {self.time:.3g}"
+                        f"{self.where()}, the end of a wave made {done:.1f} turns by t = {self.time:.3g}"
                     )
-                if self.work > _MOST_WORK:
+                if self.work > self.most_work:
                     raise NoSpiralError(
-                        f"{self._where()}, the limit of {_MOST_WORK:.0g} cell steps came at t = {self.time:.3g}"
+                        f"{self.where()}, the limit of {self.most_work:.1g} cell steps came at t = {self.time:.3g}"
                     )
 
-    def _where(self) -> str:
+    def where(self) -> str:
         return f"in a simulation of {self.state.shape[2]} × {self.state.shape[1]} nodes at dx = {self.dx:.2g}"
 
     def _follow(self) -> None:
@@ -193,7 +213,7 @@ class CoarseRun:
         except BlowUpError:
             self.dt = self.longest_step = self.dt / 2
             if self.dt < default_step(self.model, self.state, self.dx) / 100:
-                raise NoSpiralError(f"{self._where()}, the state blew up at every time step tried") from None
+                raise NoSpiralError(f"{self.where()}, the state blew up at every time step tried") from None
             return self._run(duration)
         if len(tips := tracker.tips):
             x, y = self.corner.real + self.dx * tips[:, 0], self.corner.imag + self.dx * tips[:, 1]
@@ -256,7 +276,9 @@ def broken_waves(model: Model, seen: list[str]) -> Iterator[CoarseRun]:
             for fineness in (1.0, 1.6):  # A coarse grid can block a weak wave, or distort the guess.
                 yield CoarseRun.from_cycle(model, cycle, fineness)
         if not found:
-            seen.append("from the equilibria that were found, no trial kick set off a pulse or an oscillation")
+            seen.append(
+                "from the equilibria that were found, no trial kick set off a pulse or an oscillation"
+            )
 
     def of_pulse() -> Iterator[CoarseRun]:
         try:

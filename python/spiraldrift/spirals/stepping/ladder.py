@@ -1,0 +1,241 @@
+"""Chooses the box and the grids, extrapolates over them, and adds up the error."""
+
+from __future__ import annotations
+
+import copy
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import Floats
+from ...models.model import Model
+from ...perturbations.base import Sum
+from ...simulation.engine import Engine
+from ...simulation.simulation import require_grid_fits
+from ...tracks.steady import Steady
+from ..start.seed import CoarseRun
+from .backward import GrowthError, Pass, backward_pass, probed, window_of
+from .blending import blend_widths, blended
+from .level import Request
+from .portrait import front_sizes, portrait_of
+from .settling import UnsteadyError, settle
+from .wave import SteppedWave, combined, wall_distance
+
+# Operations on cells, forwards. This many take about five minutes on two cores, with the backward passes.
+DEFAULT_EFFORT = 4e11
+_REFINEMENT = 1.3  # Each grid costs three times the last. Closer ones would magnify each other's noise.
+_FIRST_STEP = {False: 0.8, True: 1.0}  # Over the cold start's dx, by whether the medium is stiff.
+_MOST_LEVELS = 7
+_FIRST_CYCLES, _MOST_CYCLES = 14, 250
+_FIRST_ROOM = 0.35  # wavelengths from the tip to the wall
+_WALL_ERROR = 0.5  # over the share of the response functions' weight that lies beyond the wall
+
+
+class Ladder:
+    """`shortfall` says why the aim was not met, once `wave` has returned."""
+
+    def __init__(self, model: Model, run: CoarseRun, aim: float, memory: float, effort: float) -> None:
+        self._model, self._run, self._aim, self._memory, self._effort = model, run, aim, memory, effort
+        self._widths: tuple[float, ...] = ()
+        self._probes: list[Request] | None = None
+        self._cycles, self._room, self._spent, self._last_cost = _FIRST_CYCLES, 0.0, 0.0, 0.0
+        self._blend_error = 0.0
+        self.shortfall = ""
+        run.most_work = math.inf
+
+    def wave(self, dx: float | None, dt: float | None) -> SteppedWave:
+        passes = [self._first_pass(dx, dt)]
+        while True:
+            wave, parts = self._assembled(passes, is_one_grid=dx is not None)
+            if wave.error <= self._aim:
+                return wave
+            largest = max(parts, key=parts.__getitem__)
+            self.shortfall = f"most of it comes from {largest}"
+            cost = self._last_cost * _REFINEMENT**4
+            if dx is not None or (len(passes) > 2 and parts["the grid"] < parts[largest] / 2):
+                return wave
+            if len(passes) == _MOST_LEVELS or (len(passes) > 1 and self._spent + cost > self._effort):
+                self.shortfall += (
+                    f", and a grid finer than dx = {self._run.dx:.3g} would pass the limit on work"
+                )
+                return wave
+            self._refine(self._run.dx / _REFINEMENT, self._run.dt / _REFINEMENT**2)
+            finer = self._pass(self._widths)
+            is_alike = np.sign(finer.motion.precession) == np.sign(passes[-1].motion.precession)
+            passes, self.shortfall = [*passes, finer] if is_alike else [finer], ""
+
+    def _refine(self, dx: float, dt: float | None) -> None:
+        run = self._run
+        require_grid_fits(len(run.state), *[run.state.shape[1] * run.dx / dx] * 2, copies=40)
+        run.refine(dx)
+        run.dt = dt or run.dt
+
+    def _first_pass(self, dx: float | None, dt: float | None) -> Pass:
+        run = self._run
+        if not run.is_clockwise():
+            run.mirror()
+        if not run.is_stiff:
+            run.longest_step = math.inf if dx else run.longest_step
+        self._refine(dx or _FIRST_STEP[run.is_stiff] * run.dx, dt)
+        try:
+            self._settle()
+        except UnsteadyError:  # A coarse grid can make a spiral irregular.
+            if dx is not None or self._spent > self._effort / 30:
+                raise
+            self._refine(run.dx / _REFINEMENT**2, None)
+            self._settle()
+        self._widths = blend_widths(self._model, run.state, self._later())
+        if not any(self._widths):
+            return self._pass(self._widths)
+        try:
+            found = self._pass(self._widths)
+        except GrowthError:
+            self._widths = tuple(2 * width for width in self._widths)
+            found = self._pass(self._widths)
+        kept, cost, self._run = run, self._last_cost, copy.copy(run)
+        try:
+            wider = self._pass(tuple(2 * width for width in self._widths), may_retry=False)
+        finally:
+            self._run, self._last_cost = kept, cost
+        self._blend_error = self._error([wider, found], np.array([[0, 1], [1, -1]]), own_doubts=False)
+        return found
+
+    def _later(self) -> Floats:
+        run = self._run
+        (engine := Engine(run.model, run.state, run.dx, run.dt, Sum(()))).advance(1)
+        self._operations = len(engine.listing.lines) + 3 * engine.listing.columns
+        return engine.state()
+
+    def _settle(self) -> Steady:
+        run, began = self._run, self._run.work
+        self._later()
+        try:
+            return settle(run, self._aim / 10, self._effort / self._operations)
+        finally:
+            self._spent += (run.work - began) * self._operations / 10  # A backward pass costs ten times this.
+
+    def _pass(self, widths: tuple[float, ...], may_retry: bool = True) -> Pass:
+        """Again in a larger box, or for longer, until the walls and the slow modes are within the aim."""
+        run = self._run
+        run.model = blended(self._model, widths)
+        for attempt in range(5):
+            motion = self._settle()
+            speed, _ = front_sizes(run.state, self._later(), run.dx, run.dt, run.isolines.first)
+            self._room = self._room or _FIRST_ROOM * speed * 2 * math.pi / abs(motion.omega)
+            radius, side = motion.reach + max(self._room, 8 * run.dx), run.dx * run.state.shape[1]
+            is_moved = abs(motion.centre - run.corner - side * (0.5 + 0.5j)) > 0.04 * radius
+            if is_moved or not 0.97 < side / 2 / radius < 1.15:
+                run.recentre(motion.centre, radius, motion.reach)
+                run.turn(3)
+            found = backward_pass(
+                run,
+                self._model,
+                widths,
+                motion,
+                cycles=self._cycles,
+                aim=self._aim / 6,
+                memory=self._memory,
+                probes=self._probes,
+            )
+            timing, self._probes = found.level.timing, found.probes
+            duration = window_of(motion) + timing.segments * timing.length * timing.dt
+            self._last_cost = duration / run.dt * run.state[0].size * self._operations
+            self._spent += self._last_cost
+            needed = wall_distance(_reach(found), self._aim / 8 / _WALL_ERROR)
+            is_cramped = _wall_error(found) > max(self._aim / 4, found.limit.error / 4)
+            is_short = found.limit.error > self._aim / 3 and self._cycles < _MOST_CYCLES
+            cost = self._last_cost * (2 if is_cramped else 1) * (4 if is_short else 1)
+            if (
+                not (may_retry and (is_cramped or is_short))
+                or self._spent + cost > self._effort / 2
+                or attempt == 4
+            ):
+                self._room = min(self._room, max(needed - motion.reach, self._room / 2))
+                break
+            if is_cramped:
+                self._room = float(np.clip(needed - motion.reach, 1.2 * self._room, 1.7 * self._room))
+            if is_short:
+                self._cycles = min(4 * self._cycles, _MOST_CYCLES)
+        return found
+
+    def _error(self, passes: list[Pass], mixing: Floats, own_doubts: bool) -> float:
+        """The largest among the probes: from the mixing's own rows, or else from the levels' doubts."""
+        errors = []
+        for request in self._probes or []:
+            harmonic, m = probed(request)
+            found = combined([p.level for p in passes], mixing, request.density, [harmonic], [1])
+            (g,) = (profile for _, _, term, profile in found if term == m)
+            doubts = g.doubts[len(mixing) - 1 :] if own_doubts else g.doubts[: len(mixing) - 1]
+            errors.append(
+                type(g)(g.radius, g.coefficients, g.order, doubts).error("even", 0) if doubts else 0.0
+            )
+        return max(errors)
+
+    def _assembled(self, passes: list[Pass], is_one_grid: bool) -> tuple[SteppedWave, dict[str, float]]:
+        passes, run, finest = passes[-4:], self._run, passes[-1]
+        mixing = _mixing(np.array([p.level.timing.dx for p in passes]))
+        parts = {
+            "the grid": self._error(passes, mixing, False)
+            if len(passes) > 1
+            else 0
+            if is_one_grid
+            else math.inf,
+            "slow modes and the grid's noise": self._error(passes, mixing, True) + finest.wander,
+            "the walls": _wall_error(finest),
+            "the blending of jumps": self._blend_error,
+        }
+
+        def limit(values: Any) -> Any:
+            return mixing[0] @ np.array(values)
+
+        omega, precession = limit([p.level.timing[6:8] for p in passes]).tolist()
+        tip_radius, meander_radius = np.abs(limit([p.radii for p in passes])).tolist()
+        levels = tuple(p.level for p in passes)
+        tension = next(
+            g.total for _, _, m, g in combined(levels, mixing, finest.probes[0].density, [0], [1]) if m == 1
+        )
+        portrait, responses = portrait_of(finest, omega)
+        speed, width = front_sizes(run.state, self._later(), run.dx, run.dt, run.isolines.first)
+        wave = SteppedWave(
+            levels,
+            mixing,
+            portrait,
+            responses,
+            run.isolines,
+            precession,
+            tip_radius,
+            meander_radius,
+            wavenumber=math.copysign(omega / speed, portrait.pitch),
+            front_width=width,
+            reach=_reach(finest),
+            tension=complex(-tension * np.abs(self._model.diffusion).max()),
+            error=math.hypot(*parts.values()),
+            onset=max(1.5, finest.limit.onset) * finest.motion.cycle,
+        )
+        return wave, parts
+
+
+def _mixing(steps: Floats) -> Floats:
+    """The polynomial in dx² through the last three, less one of the next degree up or else down."""
+
+    def through(count: int) -> Floats:
+        weights = np.linalg.inv(np.vander((steps[-count:] / steps[-1]) ** 2, increasing=True))[0]
+        return np.pad(weights, (len(steps) - count, 0))
+
+    if len(steps) == 1:
+        return np.ones((1, 1))
+    best = through(min(len(steps), 3))
+    return np.array([best, 2 * (through(4) - best) if len(steps) > 3 else best - through(len(steps) - 1)])
+
+
+def _reach(found: Pass) -> Floats:
+    beyond = np.cumsum(found.reach[::-1])[::-1]
+    return np.array([found.level.rings.radii, np.maximum(beyond / beyond[0], 1e-30)])
+
+
+def _wall_error(found: Pass) -> float:
+    radii, tail = _reach(found)
+    start, end = (int(share * len(radii)) for share in (0.55, 0.8))
+    fall = min(tail[end] / tail[start], 0.75) ** ((radii[-1] - radii[end]) / (radii[end] - radii[start]))
+    return float(_WALL_ERROR * tail[end] * fall)

@@ -1,0 +1,151 @@
+"""A spiral's response functions on one grid: the stretch of time that they are averaged over, and its sums."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Complexes, Floats
+from ..._progress import progress
+from ...models.model import Model
+from ...perturbations.base import Sum
+from ...perturbations.terms import Advection
+from ...simulation.adjoint import Rewind
+from ...simulation.engine import Engine
+from ..densities import Push
+from ..interface import Density
+from .blending import blended
+from .frames import GridFrame, Rings
+
+# For a density's name, its term m and the mode n: the sums of each angular order, as [frame, spline].
+Series = dict[tuple[Hashable, int, int], dict[int, list[Complexes]]]
+
+
+class Request(NamedTuple):
+    density: Density
+    wanted: frozenset[tuple[int, int]]  # The signal's turns j, and the mode n.
+
+
+def name_of(density: Density) -> Hashable:
+    if isinstance(density, Push) and isinstance(density.action, Advection):
+        return density.action.mobility.tobytes(), density.action.direction
+    return density
+
+
+def add_sums(series: Series, rings: Rings, frame: GridFrame, requests: Iterable[Request]) -> None:
+    for density, wanted in requests:
+        for m, values in density(frame).items():
+            for n in {n for _, n in wanted}:
+                orders = sorted(m + j - n for j, mode in wanted if mode == n)
+                own = series.setdefault((name_of(density), m, n), {})
+                for order, sums in zip(orders, rings.sums(values[n], orders), strict=True):
+                    own.setdefault(order, []).append(sums)
+
+
+class Timing(NamedTuple):
+    """Of a clockwise spiral, in the steps of a stretch. Places count from the first node."""
+
+    dx: float
+    dt: float
+    length: int  # steps in a segment
+    segments: int
+    stride: int  # Segments from a frame to the next. The first is at the end of the last segment.
+    centre: complex
+    omega: float
+    precession: float
+    turn: float  # φ at the start
+    cycle: float  # χ at the start
+
+    def times(self, count: int) -> Floats:
+        return self.dt * (
+            self.length * (self.segments - self.stride * np.arange(count, dtype=np.float64)) - 1
+        )
+
+    def signal(self, harmonic: complex, count: int) -> Complexes:
+        t, rate = self.times(count), self.omega - self.precession
+        return np.exp(
+            1j * (harmonic.real * (self.turn + self.omega * t) + harmonic.imag * (self.cycle + rate * t))
+        )
+
+    def cycle_means(self, count: int) -> Floats:
+        """As [cycle, frame]. Each is a raised cosine two cycles long, which no harmonic of a cycle passes."""
+        back = (self.times(1) - self.times(count)) * (self.omega - self.precession) / (2 * math.pi)
+        offsets = back - np.arange(1, int(back[-1]))[:, np.newaxis]
+        means = np.where(np.abs(offsets) < 1, np.cos(np.pi * offsets / 2) ** 2, 0)
+        return np.asarray(means / means.sum(axis=1, keepdims=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """From the state at the start and the vectors at the end, any density's sums can be made again."""
+
+    model: Model
+    widths: tuple[float, ...]
+    timing: Timing
+    state: Floats
+    vectors: Floats
+    weights: Floats  # On the frames. The first row gives the limit, and the others estimate its error.
+    memory: float
+    series: Series = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[type[Level], tuple[object, ...]]:
+        named = {key: value for key, value in self.series.items() if isinstance(key[0], Push | tuple)}
+        return Level, (
+            self.model,
+            self.widths,
+            self.timing,
+            self.state,
+            self.vectors,
+            self.weights,
+            self.memory,
+            named,
+        )
+
+    @cached_property
+    def rings(self) -> Rings:
+        return Rings(self.state.shape[1], self.timing.dx, self.timing.centre)
+
+    def engine(self) -> Engine:
+        return Engine(blended(self.model, self.widths), self.state, self.timing.dx, self.timing.dt, Sum(()))
+
+    def sums(
+        self, density: Density, harmonics: Iterable[complex], modes: Iterable[int]
+    ) -> Mapping[tuple[int, complex, int], Complexes]:
+        """For the mode n, the harmonic and the density's term m: the limit and its doubts, as [row, spline]."""
+        name, pairs = name_of(density), [(k, n) for k in harmonics for n in modes]
+
+        def has(j: int, n: int) -> bool:
+            own = [(m, orders) for (key, m, mode), orders in self.series.items() if (key, mode) == (name, n)]
+            return bool(own) and all(m + j - n in orders for m, orders in own)
+
+        if missing := {(int(k.real), n) for k, n in pairs if not has(int(k.real), n)}:
+            self._replay(Request(density, frozenset(missing | {(0, 0), (1, 0), (-1, 0)})))
+        signals = {k: self.weights * self.timing.signal(k, self.weights.shape[1]) for k, _ in pairs}
+        return {
+            (n, k, m): signals[k] @ np.array(orders[m + int(k.real) - n])
+            for (key, m, mode), orders in self.series.items()
+            for k, n in pairs
+            if (key, mode) == (name, n)
+        }
+
+    def _replay(self, request: Request) -> None:
+        timing, found = self.timing, Series()
+        rewind = Rewind(
+            engine := self.engine(), len(self.vectors), timing.length, timing.segments, self.memory
+        )
+        rewind.forwards()
+        rewind.vectors = self.vectors
+        with progress(f"Summing the forces at dx = {timing.dx:.3g}", timing.segments, " segments") as report:
+            for segment, _ in rewind.backwards():
+                if (timing.segments - 1 - segment) % timing.stride == 0:
+                    frame = GridFrame(engine.model, timing.dx, timing.dt, rewind.last_state(), rewind.vectors)
+                    add_sums(found, self.rings, frame, [request])
+                rewind.cross(segment)
+                report(1)
+        for key, orders in found.items():
+            self.series.setdefault(key, {}).update(orders)
