@@ -18,6 +18,7 @@ from .errors import (
     UnstableStepError,
 )
 from .files.ezspiral import read_field
+from .files.paraview import export
 from .files.storage import load, save
 from .files.tip_files import read_tips
 from .models.model import Model
@@ -39,6 +40,7 @@ from .spirals.newton.grid import PolarGrid
 from .spirals.search import find_spiral
 from .spirals.spiral import Spiral
 from .spirals.stability.continuation import Branch, follow_branch
+from .spirals.stability.scroll import ScrollSpectrum, scroll_spectrum
 from .spirals.stability.spectrum import Spectrum, spectrum
 from .studies.compare import Comparison, compare
 from .studies.convergence import Convergence, convergence
@@ -81,6 +83,7 @@ __all__ = [
     "ResponseFunctions",
     "Run",
     "SampledMap",
+    "ScrollSpectrum",
     "Simulation",
     "SimulationError",
     "Snapshot",
@@ -101,6 +104,7 @@ __all__ = [
     "compare",
     "convergence",
     "design_stimulus",
+    "export",
     "find_spiral",
     "fit_drift",
     "follow_branch",
@@ -111,6 +115,7 @@ __all__ = [
     "read_tips",
     "response_functions",
     "save",
+    "scroll_spectrum",
     "simulate",
     "spectrum",
     "sweep",

@@ -12,8 +12,8 @@ import numpy as np
 
 from .. import plot
 from .._checks import listing
-from ..errors import InputError
-from ..models.model import system_of
+from ..errors import InputError, listening, warn
+from ..models.model import Model, system_of
 from ..perturbations.base import Perturbation
 from ..perturbations.forcing import Electrophoretic, Resonant
 from ..perturbations.inhomogeneities import Disk, Gradient, Step
@@ -23,6 +23,7 @@ from ..response.motion import Motion
 from ..simulation.run import Run
 from ..spirals.search import find_spiral
 from ..spirals.spiral import Spiral, core_of
+from ..spirals.stability.scroll import scroll_spectrum
 from ..studies.compare import compare
 from .options import add_model_arguments, model_from
 
@@ -55,7 +56,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--start", type=float, nargs=2, default=(0.0, 0.0), metavar=("X", "Y"), help="the spiral's centre")
     add("--anticlockwise", action="store_true", help="use the mirrored spiral")
     add("--dx", type=float, help="the simulation's grid step; the default gives drifts within about 1%%")
-    add("--tol", type=float, help="the relative error of the prediction; default: 1e-5")
+    add("--tol", type=float, help="the relative error of the prediction; default: 1e-5, or 1e-2 by stepping")
+    add(
+        "--method",
+        choices=("newton", "stepping"),
+        help="default: whichever finds the spiral that the medium shows",
+    )
+    add("--scroll", action="store_true", help="also report a scroll wave's rigidity and critical thickness")
     add("--threads", type=int, help="default: all cores")
     add("--plot", metavar="FILE", help="draw the response functions and the simulated drift")
 
@@ -72,9 +79,10 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
             )
     target = names[0] if args.target is None else args.target
     kind.make(target, args.amplitude or 1.0, args.radius)  # Bad values fail before the work.
-    spiral = find_spiral(model, args.tol)
+    spiral = _shown_spiral(model, args)
     spiral = spiral.mirrored() if args.anticlockwise else spiral
     rf = response_functions(spiral)
+    scroll = scroll_spectrum(spiral) if args.scroll else None
     amplitude = args.amplitude
     if amplitude is None:
         amplitude = _linear_amplitude(spiral, kind.make(target, 1.0, args.radius), kind.move_per_turn)
@@ -88,6 +96,10 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
         "amplitude": amplitude,
         "omega": spiral.omega,
         "tip_radius": spiral.tip_radius,
+        "meanders": spiral.meanders,
+        "precession": spiral.precession,
+        "meander_radius": spiral.meander_radius,
+        "onset": rf.onset,
         "filament_tension": _pair(rf.filament_tension),
         "predicted": _pair(comparison.predicted),
         "error": rf.error,
@@ -96,15 +108,32 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
         "discrepancy": comparison.discrepancy,
         "dx": comparison.run.dx,
     }
+    if scroll:
+        result |= {"rigidity": _pair(scroll.rigidity), "critical_thickness": scroll.critical_thickness}
     if picture is not None:
         _draw(rf, comparison.run, perturbation, picture)
     return result, _report(result)
 
 
+def _shown_spiral(model: Model, args: argparse.Namespace) -> Spiral:
+    """Where rigid rotation is unstable, the meandering spiral. With --dx, stepping answers for that grid."""
+    if args.method != "stepping" and not system_of(model).jump:
+        with listening((heard := list[str]()).append):
+            spiral = find_spiral(model, args.tol, method=args.method)
+        if spiral.stable is not False or args.method or args.scroll:
+            for message in heard:
+                warn(message)
+            return spiral
+    if args.method == "newton":
+        system_of(model).require_continuous()
+    tol = None if args.tol is None or (args.method is None and args.tol < 1e-3) else args.tol
+    return find_spiral(model, tol, method="stepping", dx=args.dx)
+
+
 def _linear_amplitude(spiral: Spiral, unit: Perturbation, move_per_turn: float) -> float:
     motion = Motion(core_of(spiral), unit)
     move = abs(complex(motion.rates(0j)[0])) * spiral.period / motion.core.width
-    strength = max(move / move_per_turn, motion.detuning(0j) / 0.01)
+    strength = max(move / move_per_turn, motion.detuning(0j) / 0.01, motion.pull(0j) / 0.05)
     return float(10.0 ** np.floor(np.log10(1.5 / strength))) if strength else 1.0
 
 
@@ -113,19 +142,34 @@ def _pair(value: complex) -> list[float]:
 
 
 def _report(result: dict[str, Any]) -> str:
-    settings = listing(f"{name} = {value:g}" for name, value in result["parameters"].items())
+    values = [f"{name} = {value:g}" for name, value in result["parameters"].items()]
+    settings = listing(values if len(values) <= 8 else [*values[:7], f"{len(values) - 7} more"])
     return "\n".join(
         [
             f"model         {result['model']}" + (f", {settings}" if result["parameters"] else ""),
             "perturbation  {perturbation}, on {target}, amplitude {amplitude:g}".format(**result),
             f"omega         {result['omega']:.7g}",
+            *["flower        precession {precession:.5g}, radius {meander_radius:.4g}".format(**result)]
+            * result["meanders"],
             "predicted     vx = {:+.5e}  vy = {:+.5e}".format(*result["predicted"])
             + f"  (relative error {result['error']:.0e})",
             "measured      vx = {:+.5e}  vy = {:+.5e}".format(*result["measured"])
             + f"  (dx = {result['dx']:g})",
             f"discrepancy   {result['discrepancy']:.2%}",
+            *(_scroll_report(result) if "rigidity" in result else ()),
         ]
     )
+
+
+def _scroll_report(result: dict[str, Any]) -> list[str]:
+    thickness = result["critical_thickness"]
+    return [
+        f"tension       {complex(*result['filament_tension']):.6g}",
+        f"rigidity      {complex(*result['rigidity']):.5g}",
+        f"scroll wave   unstable in a slab thicker than {thickness:.4g}"
+        if thickness < np.inf
+        else "scroll wave   stable in any slab",
+    ]
 
 
 def _draw(rf: ResponseFunctions, run: Run, perturbation: Perturbation, path: Path) -> None:

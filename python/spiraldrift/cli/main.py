@@ -11,10 +11,16 @@ from typing import Any
 
 from .._version import __version__
 from ..errors import InputError, SpiralDriftError, listening
-from . import drift, fit, reproduce, sweep
+from . import drift, fit, reproduce, simulate, sweep
 
 # Each has add_arguments(parser), and run(args), which returns the result as data and as text.
-_COMMANDS: dict[str, Any] = {"drift": drift, "fit": fit, "reproduce": reproduce, "sweep": sweep}
+_COMMANDS: dict[str, Any] = {
+    "drift": drift,
+    "fit": fit,
+    "reproduce": reproduce,
+    "simulate": simulate,
+    "sweep": sweep,
+}
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -23,7 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     hint = "a list such as a=0.6,0.7, or FIRST:LAST:COUNT such as b=0.01:0.05:5; may be repeated"
     add("--vary", action="append", required=True, metavar="NAME=VALUES", help=hint)
     add("--store", metavar="FILE", help="a NetCDF file that keeps the points; a second call does the rest")
-    add("--tol", type=float, help="the relative error of each point; default: 1e-5")
+    add("--tol", type=float, help="the relative error of each point; default: 1e-5, or 1e-2 by stepping")
+    add("--method", choices=("newton", "stepping"), help="stepping follows meander; default: Newton's first")
     add("--workers", type=int, help="the number of local processes; default: one a core")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to use instead, such as tcp://HOST:8786")
 
@@ -37,7 +38,9 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
             "--workers counts local processes, and a scheduler has its own. Give one of the two."
         )
     with nullcontext() if args.scheduler is None else _client(args.scheduler) as client:
-        result = sweep(model, axes, client, tol=args.tol, store=args.store, workers=args.workers)
+        result = sweep(
+            model, axes, client, tol=args.tol, store=args.store, workers=args.workers, method=args.method
+        )
     columns = {str(name): variable.values.ravel().tolist() for name, variable in result.data_vars.items()}
     columns["filament_tension"] = [[value.real, value.imag] for value in columns["filament_tension"]]
     points = [

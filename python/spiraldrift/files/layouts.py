@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ from ..spirals.newton.rigid import Rigid
 from ..spirals.newton.solved import Solved
 from ..spirals.newton.wave import RigidWave
 from ..spirals.newton.wave_train import WaveTrain
-from ..spirals.spiral import Spiral, core_of, rigid_of
+from ..spirals.spiral import Spiral, core_of, rigid_of, wave_of
+from ..spirals.stepping.wave import SteppedWave
 from ..tracks.tips import Tips
 from .netcdf import Contents, Reader
+from .stepped import get_stepped, put_stepped
 
 _POLAR = ("species", "rho", "theta")
 
@@ -30,6 +33,8 @@ def put_model(contents: Contents, model: Model) -> None:
     lines = [f"d{name}/dt = {formula}" for name, formula in model.formulas.items()]
     lines += [f"{name} = {value}" for name, value in (*model.definitions.items(), *model.parameters.items())]
     contents.attributes["formulas"] = "\n".join([*lines, f"diffusion = {model.diffusion.tolist()}"])
+    if not {"scheme", "units", "notes"}.isdisjoint(system_of(model).description):
+        contents.version = 2
     contents.attributes["model"] = json.dumps(system_of(model).description)
 
 
@@ -40,34 +45,41 @@ def get_model(file: Reader) -> Model:
         raise ValueError(f"its model is not acceptable ({error})") from error
 
 
-def _put_medium(contents: Contents, model: Model) -> None:
+def put_medium(contents: Contents, model: Model) -> None:
     put_model(contents, model)
     contents.add("species", ("species",), model.species, "name of the species")
 
 
 def put_spiral(contents: Contents, spiral: Spiral) -> None:
-    wave, grid, add = rigid_of(spiral), spiral.grid, contents.add
-    solved = wave.solved
-    _put_medium(contents, spiral.model)
+    wave, core, grid, add = wave_of(spiral), core_of(spiral), spiral.grid, contents.add
+    put_medium(contents, spiral.model)
     add("rho", ("rho",), grid.rho, "distance from the centre")
     add("theta", ("theta",), grid.theta, "angle from the tip, against the sense of rotation")
     add("state", _POLAR, spiral.state, "spiral U")
-    add("rotational_response", _POLAR, solved.modes.w0, "response function W0")
-    add("translational_response", _POLAR, solved.modes.w1, "response function W1")
+    add("rotational_response", _POLAR, core.modes(adjoint=True)[0], "response function W0")
+    add("translational_response", _POLAR, core.modes(adjoint=True)[1], "response function W1")
     add("omega", (), spiral.omega, "angular frequency")
     add("clockwise", (), spiral.clockwise, "sense of rotation")
-    add("error", (), float(wave.error), "estimated relative error of the forces")
-    add("eigenvalue_error", (), solved.modes.miss, "error of the adjoint symmetry eigenvalues, over omega")
-    add("filament_tension", (), core_of(spiral).tension, "filament tension")
-    if wave.leading is not None:
-        add("leading_eigenvalue", (), complex(wave.leading), "least stable eigenvalue of the quick check")
+    add("error", (), float(core.error), "estimated relative error of the forces")
+    add("filament_tension", (), core.tension, "filament tension")
     add("grid_radius", (), grid.radius, "radius of the disk")
     add("grid_elements", (), grid.elements, "number of spectral elements along a radius")
     add("grid_degree", (), grid.degree, "polynomial degree of the elements")
-    first, first_level, second, second_level = solved.isolines
+    first, first_level, second, second_level = wave.isolines
     add("tip_radius", (), spiral.tip_radius, "radius of the tip's circle")
     add("tip_species", ("isoline",), [first, second], "index of the species whose isoline marks the tip")
     add("tip_level", ("isoline",), [first_level, second_level], "level of that isoline")
+    if isinstance(wave, SteppedWave):
+        put_stepped(contents, wave)
+    else:
+        _put_rigid(contents, rigid_of(spiral))
+
+
+def _put_rigid(contents: Contents, wave: RigidWave) -> None:
+    solved, add = wave.solved, contents.add
+    add("eigenvalue_error", (), solved.modes.miss, "error of the adjoint symmetry eigenvalues, over omega")
+    if wave.leading is not None:
+        add("leading_eigenvalue", (), complex(wave.leading), "least stable eigenvalue of the quick check")
     train, phases = solved.train, solved.train.cycle.shape[1]
     add("wave_phase", ("wave_phase",), 2 * np.pi * np.arange(phases) / phases, "phase of the wave train")
     add("wave_train", ("species", "wave_phase"), train.cycle, "one period of the plane waves far out")
@@ -83,35 +95,44 @@ def get_spiral(file: Reader) -> Spiral:
     )
     shape = count, grid.elements * grid.degree + 1, angles
     state = finite_array("state", file.array("state", shape))
+    first, second = (range(count).index(index) for index in file.array("tip_species", (2,)).tolist())
+    first_level, second_level = file.array("tip_level", (2,)).tolist()
+    rigid = Rigid(model, grid, state, positive("omega", file.number("omega")))
+    isolines, clockwise = Isolines(first, first_level, second, second_level), file.count("clockwise")
+    if file.has("mixing"):
+        wave = get_stepped(file, rigid, isolines)
+        spiral = Spiral(wave if clockwise else replace(wave, tension=wave.tension.conjugate()))
+    else:
+        spiral = Spiral(_get_rigid(file, rigid, isolines))
+    return spiral if clockwise else spiral.mirrored()
+
+
+def _get_rigid(file: Reader, rigid: Rigid, isolines: Isolines) -> RigidWave:
+    shape = rigid.state.shape
     modes = AdjointModes(
-        grid,
+        rigid.grid,
         file.array("rotational_response", shape),
         file.complexes("translational_response", shape),
         file.number("eigenvalue_error"),
     )
     train = WaveTrain(
         file.number("wavenumber"),
-        file.array("wave_train", (count, None)),
+        file.array("wave_train", (shape[0], None)),
         bool(file.count("wave_train_converged")),
     )
-    first, second = (range(count).index(index) for index in file.array("tip_species", (2,)).tolist())
-    first_level, second_level = file.array("tip_level", (2,)).tolist()
-    rigid = Rigid(model, grid, state, positive("omega", file.number("omega")))
-    solved = Solved(
-        rigid, modes, train, Isolines(first, first_level, second, second_level), file.number("tip_radius")
+    solved, error = (
+        Solved(rigid, modes, train, isolines, file.number("tip_radius")),
+        float(file.array("error", ())),
     )
-    error = float(file.array("error", ()))
     if file.has("leading_eigenvalue_real"):
-        spiral = Spiral(RigidWave(solved, error, complex(file.complexes("leading_eigenvalue", ()))))
-    else:  # Either no eigenvalue is near, or the check failed.
-        with serial_blas():
-            spiral = Spiral(RigidWave.checked(solved, error))
-    return spiral if file.count("clockwise") else spiral.mirrored()
+        return RigidWave(solved, error, complex(file.complexes("leading_eigenvalue", ())))
+    with serial_blas():  # Either no eigenvalue is near, or the check failed.
+        return RigidWave.checked(solved, error)
 
 
 def put_run(contents: Contents, run: Run) -> None:
     add, tips = contents.add, run.tips
-    _put_medium(contents, run.model)
+    put_medium(contents, run.model)
     contents.attributes["perturbation"] = run.description or " "  # NetCDF readers differ on empty text.
     contents.attributes["resume"] = json.dumps(resume_of(run), default=_plain_number)
     add("y", ("y",), run.y, "y of the nodes")

@@ -22,7 +22,7 @@ from .._version import __version__
 from ..errors import FileFormatError
 from .text import opened
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _BEST_COMPRESSION = 1100  # Deflate's limit. We do not compress, but a user's archiving tool may.
 
@@ -35,6 +35,7 @@ class Contents:
 
     attributes: dict[str, Attribute] = field(default_factory=dict)
     variables: dict[str, tuple[tuple[str, ...], AnyArray, str]] = field(default_factory=dict)
+    version: int = 1  # The oldest format that can hold it, so that older releases open what they can.
 
     def add(self, name: str, dimensions: tuple[str, ...], values: Any, meaning: str) -> None:
         array = np.asarray(values)
@@ -69,7 +70,7 @@ def write(contents: Contents, path: Path) -> None:
         text = _encoded(value)  # Text of fixed length lies in the headers, which HDF5 itself checks.
         return np.array(text, dtype=h5py.string_dtype("utf-8", max(len(text), 1)))
 
-    header = {"library": "spiraldrift", "library_version": __version__, "format_version": FORMAT_VERSION}
+    header = {"library": "spiraldrift", "library_version": __version__, "format_version": contents.version}
     values = contents.attributes | {f"/{name}": entry[1] for name, entry in contents.variables.items()}
     checksums = json.dumps({name: _digest(value)[:16] for name, value in values.items()})
     buffer = io.BytesIO()  # HDF5 does not recover from a full disk, so it never sees the disk.
@@ -122,9 +123,9 @@ class Reader:
         dataset = self._dataset(name, shape, "fiu")
         return np.asarray(self._verified(f"/{name}", dataset[()]), dtype=np.float64)
 
-    def complexes(self, name: str, shape: tuple[int, ...]) -> Complexes:
+    def complexes(self, name: str, shape: tuple[int | None, ...]) -> Complexes:
         values = self.array(f"{name}_real", shape).astype(np.complex128)
-        values.imag = self.array(f"{name}_imag", shape)
+        values.imag = self.array(f"{name}_imag", values.shape)
         return values
 
     def texts(self, name: str, shape: tuple[int, ...]) -> AnyArray:

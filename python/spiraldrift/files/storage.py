@@ -11,9 +11,11 @@ from ..errors import FileFormatError, InputError
 from ..models.model import Model
 from ..response.functions import ResponseFunctions
 from ..simulation.run import Run
+from ..simulation.simulation import Simulation
 from ..spirals.spiral import Spiral
 from . import layouts, sweep_table
 from .netcdf import Contents, Reader, reading, write
+from .simulations import get_simulation, put_simulation
 
 
 class _Kind(NamedTuple):
@@ -31,16 +33,17 @@ _KINDS = {
         lambda file: ResponseFunctions(layouts.get_spiral(file)),
     ),
     "run": _Kind(Run, layouts.put_run, layouts.get_run),
+    "simulation": _Kind(Simulation, put_simulation, get_simulation),
 }
 
 
-def save(obj: Model | Spiral | ResponseFunctions | Run, path: str | os.PathLike[str]) -> None:
+def save(obj: Model | Spiral | ResponseFunctions | Run | Simulation, path: str | os.PathLike[str]) -> None:
     """Write a result as NetCDF-4, which `load` restores exactly and xarray opens as it is.
 
     An existing file is replaced in one step, so a write that fails or is killed leaves it whole.
 
     Args:
-        obj: A model, a spiral, response functions or a run.
+        obj: A model, a spiral, response functions, a run, or a simulation, which then carries on from there.
         path: The file's name, by custom ending in ".nc".
 
     Raises:
@@ -52,7 +55,8 @@ def save(obj: Model | Spiral | ResponseFunctions | Run, path: str | os.PathLike[
             kind.put(contents, obj)
             return write(contents, checked_path("path", path))
     raise InputError(
-        f"save(obj, path) takes a Model, a Spiral, ResponseFunctions or a Run, but obj is {obj!r:.60}."
+        f"save(obj, path) takes a Model, a Spiral, ResponseFunctions, a Run or a Simulation, but obj is "
+        f"{obj!r:.60}."
     )
 
 
@@ -60,7 +64,8 @@ def load(path: str | os.PathLike[str]) -> Any:
     """Read a file that `save`, a checkpoint or a sweep wrote. No code in the file is run.
 
     Returns:
-        The `Model`, `Spiral`, `ResponseFunctions` or `Run` that was saved, or the Dataset of a sweep.
+        The `Model`, `Spiral`, `ResponseFunctions`, `Run` or `Simulation` that was saved, or the Dataset of a
+        sweep.
 
     Raises:
         FileFormatError: The file is missing, truncated, damaged, foreign or from a newer format.

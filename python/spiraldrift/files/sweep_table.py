@@ -70,6 +70,7 @@ class Table:
     memory: float
     quantities: list[str]
     records: dict[Values, Record]
+    method: Any = None
 
     def points(self) -> list[Values]:
         return list(itertools.product(*self.axes.values()))
@@ -90,6 +91,7 @@ class Table:
         put_model(contents, self.model)
         contents.attributes["sweep"] = json.dumps(
             {"swept": list(self.axes), "tol": self.tol, "memory": self.memory, "quantities": self.quantities}
+            | ({"method": self.method} if self.method else {})
         )
         for name, values in self.axes.items():
             contents.add(dimension(name), (dimension(name),), values, f"parameter {name}")
@@ -127,7 +129,15 @@ def get_table(file: Reader) -> Table:
         file.texts("warnings", shape),
         file.array("finished", shape) != 0,
     ]
-    table = Table(get_model(file), axes, settings["tol"], settings["memory"], settings["quantities"], {})
+    table = Table(
+        get_model(file),
+        axes,
+        settings["tol"],
+        settings["memory"],
+        settings["quantities"],
+        {},
+        settings.get("method"),
+    )
     rows = zip(table.points(), *(note.ravel().tolist() for note in notes), strict=True)
     for index, (point, *row) in enumerate(rows):
         table.records[point] = Record({name: values[index] for name, values in numbers.items()}, *row)

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._checks import positive
 from ..errors import InputError
 from ..models.model import system_of
 from ..perturbations.base import Perturbation, as_perturbation
 from ..simulation.run import Run
+from ..tracks.centres import Centres
 from .medium import mark
 from .style import CENTRE, axes, plain
 
@@ -37,7 +40,8 @@ def snapshot(
         raise InputError(f"Expected the result of simulate, but got {run!r:.60}.")
     perturbation = as_perturbation(perturbation)
     index = 0 if species is None else system_of(run.model).species_index(species)
-    tips, centres = run.tips, run.centres
+    is_steady = run.behaviour in (None, "rigid", "meander") and len(run.tips) > 0
+    tips, centres = run.tips, run.centres if is_steady else Centres(*np.empty((3, 0)))
     if turns is not None and positive("turns", turns) < len(centres) > 1:
         tips = tips.between(run.t - turns * (centres.t[-1] - centres.t[-2]))
     ax = axes(ax, (5.4, 4.5))
@@ -51,8 +55,11 @@ def snapshot(
         bar.ax.set_ylim(low, high)
     bar.ax.set_title(plain(run.model.species[index]), fontsize="medium")
     mark(ax, perturbation, run.model, box, 0.18)
-    ax.plot(tips.x, tips.y, color="w", linewidth=0.6, label="tip")
+    # Where a spiral breaks up, the track leaps from one tip to another.
+    leaps = np.flatnonzero(np.hypot(np.diff(tips.x), np.diff(tips.y)) > 0.08 * (box[1] - box[0])) + 1
+    x, y = (np.insert(line, leaps, np.nan) if run.behaviour else line for line in (tips.x, tips.y))
+    ax.plot(x, y, color="w", linewidth=0.6, label="tip")
     ax.plot(centres.x, centres.y, "o", color=CENTRE, markersize=3, markeredgewidth=0, label="centres")
     ax.set(xlabel="x", ylabel="y", xlim=box[:2], ylim=box[2:], aspect="equal")
-    ax.set_title(f"{plain(run.model.name)}, t = {run.t:.4g}")
+    ax.set_title(f"{plain(run.model.name)}, t = {run.t:.4g}" + f": {run.behaviour}" * bool(run.behaviour))
     return ax

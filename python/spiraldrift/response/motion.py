@@ -187,6 +187,13 @@ class Motion:
         nearness = width / np.maximum(np.abs(probes - centres[:, np.newaxis]).min(axis=0), width)
         return float(np.max(sum(map(np.abs, shifts.values())) * nearness))
 
+    def pull(self, places: Any) -> float:
+        """The amplitude over that which would lock a flower's orientation. 0 for a rigid spiral."""
+        flat = self.stretch.to_plane(np.ravel(places)[:: np.size(places) // _PROBES + 1])
+        return sum(part.locking(flat.real, flat.imag) for part in self._plain) / (
+            abs(self.core.precession) or 1
+        )
+
     def warn_of_limits(self, places: Any, velocity: Any, phase_rate: Any) -> None:
         core = self.core
         warn_of_doubt(core)
@@ -195,12 +202,9 @@ class Motion:
                 f"This perturbation's forces are less sure than rf.error says: their own error is about "
                 f"{error:.2g}. Find the spiral with a smaller tol, or confirm them with compare."
             )
-        flat = self.stretch.to_plane(np.ravel(places)[:: np.size(places) // _PROBES + 1])
-        if (pull := sum(part.locking(flat.real, flat.imag) for part in self._plain)) > _LARGEST_PULL * abs(
-            core.precession
-        ):
+        if (pull := self.pull(places)) > _LARGEST_PULL:
             warn(
-                f"The perturbation is {pull / abs(core.precession):.2g} times as strong as one that locks the "
+                f"The perturbation is {pull:.2g} times as strong as one that locks the "
                 "flower's orientation, and the theory averages over that orientation. Use a smaller amplitude."
             )
         gap = core.gap  # The theory is slow beside the nearest mode that it leaves out.

@@ -78,6 +78,7 @@ class Engine:
             )
         self.sensors = medium.sensors
         self.listing = listing = rule.code.listing
+        self.operations = len(listing.lines) + 3 * listing.columns  # in one cell's step, roughly
         self._real = np.float32 if single else np.float64
         self.constants = {
             variable("parameter", j): value for j, value in enumerate(model.parameters.values())
@@ -100,7 +101,7 @@ class Engine:
         self._signals = {node: signal for node, signal in medium.signals.items() if node in read}
         self._steady_scalars = None if self._signals else self.scalars(np.zeros(1))
         # A first guess at the speed, on the slow side. Each call then corrects it.
-        self._call_steps = _steps_in_a_call(state[0].size * (len(listing.lines) + 4 * listing.columns) / 3e9)
+        self._call_steps = _steps_in_a_call(state[0].size * self.operations / 3e9)
 
     @property
     def step(self) -> int:

@@ -42,11 +42,18 @@ class Run(OnNodes):
         """The tip's position averaged over each full turn."""
         return period_centres(self.tips)
 
+    @property
+    def behaviour(self) -> str | None:
+        """Of a run from a model: "rigid", "meander", "irregular", "broke up" or "died", or "undecided" if it
+        is too short. None for a run from a spiral."""
+        return self._resume.get("behaviour")
+
     def __repr__(self) -> str:
         _, ny, nx = self.state.shape
+        outcome = f", {self.behaviour}: {self._resume['evidence']}" if self.behaviour else ""
         return (
             f"<Run of {self.model.name} to t={self.t:g}: {nx} × {ny} nodes, dx={self.dx:g}, "
-            f"{len(self.tips)} tips>"
+            f"{len(self.tips)} tips{outcome}>"
         )
 
 

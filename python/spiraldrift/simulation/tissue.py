@@ -85,6 +85,7 @@ def _unit(fibres: Any, mask: NDArray[np.bool_] | None) -> Floats:
             index = tuple(np.argwhere(spoilt & inside)[0].tolist())
             where = f" at index {index}, inside the tissue," if index else ""
             raise InputError(f"The fibre{where} {fault}. Give it a direction, or mask the node out.")
+    lengths = np.where(np.abs(lengths - 1) < 1e-15, 1.0, lengths)  # So a stored tissue keeps its bits.
     unit = np.zeros(given.shape)
     return np.divide(given, lengths[..., None], out=unit, where=np.asarray(inside)[..., None])
 

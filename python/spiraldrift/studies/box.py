@@ -13,6 +13,7 @@ from .._checks import box_limits, positive
 from ..errors import InputError, warn
 from ..perturbations.terms import recording_points
 from ..response.motion import Motion
+from ..response.stretch import Stretch
 from ..simulation.simulation import require_grid_fits
 from ..spirals.spiral import Spiral, core_of, wave_of
 
@@ -23,13 +24,26 @@ _FEWEST_ROUNDINGS = 3  # Below this, measured errors were 1 to 15%, and above it
 _ROUND_NUMBERS = (1, 1.25, 1.6, 2, 2.5, 3, 4, 5, 6, 8)
 
 
-def chosen_dx(spiral: Spiral, dx: float | None) -> float:
-    width = wave_of(spiral).front_width
+def rounded_down(step: float) -> float:
+    decades, digits = divmod(math.log10(step), 1)
+    return float(f"{max(n for n in _ROUND_NUMBERS if n <= 10**digits)}e{decades:.0f}")
+
+
+def own_dt(spiral: Spiral, dx: float) -> float | None:
+    """On the grid that a spiral was stepped on, its own time step."""
+    steps = wave_of(spiral).steps
+    return steps[1] if steps and dx == steps[0] else None
+
+
+def chosen_dx(spiral: Spiral, dx: float | None, narrowest: float = 1.0) -> float:
+    """Fibres narrow the front by the last factor."""
+    width, steps = narrowest * wave_of(spiral).front_width, wave_of(spiral).steps
+    if steps and (dx is None or positive("dx", dx) <= 2 * narrowest * steps[0]):
+        return narrowest * steps[0] if dx is None else float(dx)
     # The step is dx²/5D, and in a smooth oscillatory medium it is the step that limits the accuracy.
     diffusion = float(np.abs(np.linalg.eigvals(spiral.model.diffusion)).max())
     largest = min(width / _CELLS_ACROSS_A_FRONT, math.sqrt(5 * diffusion * spiral.period / _STEPS_IN_A_TURN))
-    decades, digits = divmod(math.log10(largest), 1)
-    default = float(f"{max(n for n in _ROUND_NUMBERS if n <= 10**digits)}e{decades:.0f}")
+    default = rounded_down(largest)
     if dx is None:
         return default
     if positive("dx", dx) > width / _FEWEST_CELLS_ACROSS_A_FRONT:
@@ -79,7 +93,9 @@ class Box:
     def round_path(cls, spiral: Spiral, motion: Motion, path: Complexes, dx: float, slip: float) -> Box:
         """Room for the predicted path, and for one that turns aside by up to `slip` radians."""
         travel = float(np.abs(path - path[0]).max())
-        margin = (wave_of(spiral).wall_distance(1e-4) + travel * (0.1 + min(slip, 1.0))) * (1 + 1j)
+        margin = (
+            wave_of(spiral).wall_distance(1e-4) + travel * (0.1 + min(slip, 1.0))
+        ) * motion.stretch.extent
         marks = np.array([complex(*mark) for mark in recording_points(motion.terms)])
         clearance = 0.25 * min(motion.core.wavelength, 2 * margin.real) * (1 + 1j)  # Walls bend the fronts.
         lows, highs = np.append(path - margin, marks - clearance), np.append(path + margin, marks + clearance)
@@ -90,7 +106,7 @@ class Box:
     def given(cls, limits: Any, spiral: Spiral, start: complex, dx: float) -> Box:
         left, right, bottom, top = values = box_limits(limits)
         box = cls.between(complex(left, bottom), complex(right, top), dx, len(spiral.model.species))
-        if box.clearance(np.array([start])) < spiral.tip_radius + 3 * dx:
+        if box.clearance(np.array([start])) < core_of(spiral).tip_radius + 3 * dx:
             raise InputError(
                 f"The spiral's core at ({start.real:g}, {start.imag:g}) is not inside the box "
                 f"{values}. Move the start, or leave the box out."
@@ -105,5 +121,6 @@ class Box:
     def origin(self) -> Point:
         return float(self.x[0]), float(self.y[0])
 
-    def filled(self, spiral: Spiral, centre: complex, phase: float) -> Floats:
-        return spiral.sample(self.x - centre.real, self.y - centre.imag, phase)
+    def filled(self, spiral: Spiral, centre: complex, phase: float, stretch: Stretch) -> Floats:
+        places = stretch.to_plane(self.x + 1j * self.y[:, np.newaxis] - centre) * np.exp(-1j * stretch.turn)
+        return wave_of(spiral).sampled((places if spiral.clockwise else places.conj()) * np.exp(-1j * phase))

@@ -18,7 +18,7 @@ from ..perturbations.base import Perturbation
 from ..response.motion import Motion
 from ..spirals.newton.grid import PolarGrid
 from ..spirals.search import find_spiral
-from ..spirals.spiral import Spiral, core_of, require_spiral
+from ..spirals.spiral import Spiral, core_of, require_spiral, rigid_of
 from .box import chosen_dx
 from .compare import compare
 from .extrapolation import FEWEST_STEPS, Extrapolation, extrapolate
@@ -78,7 +78,8 @@ def convergence(
         turns: As for `compare`.
         threads: As for `Simulation`.
     """
-    unit = chosen_dx(require_spiral(spiral), None)
+    rigid_of(require_spiral(spiral), "convergence")
+    unit = chosen_dx(spiral, None)
     dxs = _checked_steps("dx", unit * np.array(_DEFAULT_DX) if dx is None else dx)
     drhos = _checked_steps("drho", unit * np.array(_DEFAULT_DRHO) if drho is None else drho)
     drhos = _checked_steps("drho", [radial_step(spiral, step) for step in drhos])

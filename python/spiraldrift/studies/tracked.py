@@ -13,6 +13,7 @@ from .. import _core
 from .._checks import require_finishable
 from ..errors import InputError, SimulationError, TipLostError, warn
 from ..perturbations.base import Perturbation
+from ..response.stretch import Stretch
 from ..simulation.engine import Engine
 from ..simulation.run import Run, resume_of
 from ..spirals.spiral import Spiral, core_of, wave_of
@@ -22,7 +23,7 @@ from .box import Box
 _TIPS_PER_TURN = 64
 _TIME_BLOCK = 32  # The stepper's. Samples that fall between blocks cost nothing.
 _WALL_CELLS = 2
-_MOST_CELL_STEPS = 1e16
+MOST_CELL_STEPS = 1e16
 
 
 def described(perturbation: Perturbation) -> str:
@@ -43,7 +44,14 @@ class Tracked:
             )
         every = max(1, int(steps / _TIPS_PER_TURN))
         every = resume_of(earlier)["every"] if earlier else every - every % min(every, _TIME_BLOCK)
-        reach = math.ceil((spiral.tip_radius + 2 * core_of(spiral).width) / engine.dx) + 2
+        reach = (
+            math.ceil(
+                (core_of(spiral).tip_radius + 2 * core_of(spiral).width)
+                * max(1, engine.medium.tissue.across)
+                / engine.dx
+            )
+            + 2
+        )
         place = (centre - complex(*engine.origin)) / engine.dx
         self._tracker = _core.Tracker(
             *wave_of(spiral).isolines, every, reach, _WALL_CELLS, place.real, place.imag
@@ -60,7 +68,7 @@ class Tracked:
     def advance(self, steps: int, report: Callable[[float], object] | None = None) -> None:
         """Whatever stops it early carries the run so far as its attribute `run`."""
         cells = self.engine.nx * self.engine.ny
-        require_finishable(steps, cells, _MOST_CELL_STEPS, "Use a shorter run, or a larger dx.")
+        require_finishable(steps, cells, MOST_CELL_STEPS, "Use a shorter run, or a larger dx.")
         try:
             if self._outcome == _core.Outcome.done:
                 self._outcome = self.engine.advance(steps, self._tracker, report)
@@ -83,7 +91,9 @@ class Tracked:
     def finished(self) -> Run:
         """The run, with a warning if the walls may have moved the spiral."""
         run = self.run()
-        clearance = Box(run.x, run.y).clearance(run.tips.x + 1j * run.tips.y) + self.spiral.tip_radius
+        extent, (x, y) = Stretch(self.engine.medium.tissue).extent, (run.tips.x, run.tips.y)
+        box = Box(run.x / extent.real, run.y / extent.imag)
+        clearance = box.clearance(x / extent.real + 1j * y / extent.imag) + core_of(self.spiral).tip_radius
         if clearance < (needed := wave_of(self.spiral).wall_distance(2e-2)):
             warn(
                 f"The spiral's centre came within {clearance:.3g} of a wall, and walls nearer than "

@@ -18,6 +18,9 @@ from ..models.model import Model
 from ..response.functions import ResponseFunctions
 from ..spirals.search import find_spiral
 from ..spirals.spiral import Spiral
+from ..spirals.start.seed import first_spiral
+
+_ALIKE = 0.06  # A coarse simulation's frequency is within this of its spiral's, unless that meanders.
 
 
 @contextmanager
@@ -68,8 +71,7 @@ def explained(error: BaseException) -> str:
 def compute_point(
     model: Model,
     values: dict[str, float],
-    tol: float | None,
-    memory: float,
+    options: dict[str, Any],
     quantities: Quantities,
     guess: bytes | None,
     share: bool,
@@ -78,7 +80,7 @@ def compute_point(
     with _as_worker() as heard:
         try:
             near = None if guess is None else pickle.loads(guess)
-            spiral, stable = _best_spiral(model.with_parameters(**values), tol, memory, near, heard)
+            spiral, stable = _best_spiral(model.with_parameters(**values), options, near, heard)
             rf = ResponseFunctions(spiral)
             found: dict[str, float | complex] = {
                 "omega": spiral.omega,
@@ -104,24 +106,39 @@ def _lines(heard: list[str]) -> str:
 
 
 def _best_spiral(
-    model: Model, tol: float | None, memory: float, guess: Spiral | None, heard: list[str]
+    model: Model, options: dict[str, Any], guess: Spiral | None, heard: list[str]
 ) -> tuple[Spiral, bool]:
-    """A guess can lead to an unstable spiral that the medium never shows, so a cold start checks it."""
-    spiral = find_spiral(model, tol, guess=guess, memory=memory)
+    """A guess can lead to another spiral than a broken wave does, stable or not. A cold start then decides."""
+    spiral = find_spiral(model, guess=guess, **options)
     stable = bool(spiral.stable)
-    if stable or guess is None:
+    if guess is None or (stable and _is_what_forms(spiral)):
         return spiral, stable
     try:
         with _as_worker() as heard_cold:
-            cold = find_spiral(model, tol, memory=memory)
+            cold = find_spiral(model, **options)
     except SpiralDriftError as error:
         heard.append(
-            "This unstable spiral was reached only from a neighbour's. Without that guess the search ends in "
-            + explained(error)
+            f"This {'stable' if stable else 'unstable'} spiral was reached only from a neighbour's. Without "
+            f"that guess the search ends in {explained(error)}"
         )
-        return spiral, False
+        return spiral, stable
     heard[:] = heard_cold
+    errors = sum(ResponseFunctions(each).error for each in (spiral, cold))
+    if stable and abs(cold.omega / spiral.omega - 1) > 1e-3 + errors:
+        heard.append(
+            f"The medium has two {'stable spirals' if cold.stable else 'spirals'} here. These numbers are for "
+            f"the one that a cold start finds, with omega = {cold.omega:.5g}. A neighbour's leads to a stable "
+            f"one with omega = {spiral.omega:.5g}."
+        )
     return cold, bool(cold.stable)
+
+
+def _is_what_forms(spiral: Spiral) -> bool:
+    try:
+        (run := first_spiral(spiral.model, 3)).steady()
+    except SpiralDriftError:
+        return False
+    return abs(abs(run.rotation()[1]) / spiral.omega - 1) < _ALIKE
 
 
 def _number(value: Any) -> float | complex:

@@ -98,8 +98,11 @@ class Schedule:
     def _submit(self, job: _Job) -> None:
         table, quantities = self._table, self._quantities if job.is_wanted else Quantities({})
         values = dict(zip(table.axes, job.point, strict=True))
-        budget, share = (table.tol, table.memory), bool(job.followers)
-        task = partial(compute_point, table.model, values, *budget, quantities, job.guess, share)
+        options, share = (
+            {"tol": table.tol, "memory": table.memory, "method": table.method},
+            bool(job.followers),
+        )
+        task = partial(compute_point, table.model, values, options, quantities, job.guess, share)
         try:
             future = self._workers.submit(task)
         except Exception as error:

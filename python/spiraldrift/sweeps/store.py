@@ -51,6 +51,8 @@ def _difference(stored: Table, table: Table) -> str:
     )
     if theirs != mine or stored.model.species != table.model.species:
         return f"another model, {stored.model!r}"
+    if stored.method != table.method:
+        return f"method = {stored.method!r}, not {table.method!r}"
     if stored.tol != table.tol:
         return f"tol = {stored.tol}, not {table.tol}"
     if set(stored.quantities) != set(table.quantities):

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from contextlib import closing
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from ..files.netcdf import write
 from ..files.sweep_table import RESERVED, Record, Table, dimension, stored_names
 from ..models.model import Model, require_model, system_of
 from ..response.functions import ResponseFunctions
-from ..spirals.search import DEFAULT_MEMORY, DEFAULT_TOL, checked_budget
+from ..spirals.search import DEFAULT_MEMORY, DEFAULT_TOL, Method, checked_budget, checked_method
 from .point import Quantities
 from .schedule import Schedule
 from .store import MOST_POINTS, joined_with_store
@@ -42,6 +43,7 @@ def sweep(
     store: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     memory: float = DEFAULT_MEMORY,
+    method: Method | None = None,
 ) -> xarray.Dataset:
     """Find the spiral and its response functions at every point of a grid of parameters.
 
@@ -58,20 +60,27 @@ def sweep(
             a quantity by name alone, so use a new file when you change the function.
         workers: The number of local processes. The default is one a core, as far as memory allows.
         memory: As for `find_spiral`, for each point.
+        method: As for `find_spiral`. Stepping adds the variables `precession` and `meander_radius`.
 
     Returns:
         A Dataset with a dimension for each parameter, and the variables `omega`, `filament_tension`
         (complex), `tip_radius`, `wavelength`, `error`, your quantities, `stable`, `reason`, `warnings` and
-        `finished`. A point that failed is NaN, and `reason` says why. Where the spiral meanders `stable` is
-        False, and the numbers are those of a rigid rotation that simulations do not show.
+        `finished`. A point that failed is NaN, and `reason` says why. Where Newton's spiral would meander
+        `stable` is False, and the numbers are those of a rigid rotation that simulations do not show. Where a
+        medium is seen to have two stable spirals, `warnings` says so.
 
     Warns:
         SpiralDriftWarning: Some points have numbers that came with a warning, or are left unfinished.
     """
     axes = _checked_axes(require_model(model), parameters)
     functions = _checked_quantities({} if quantities is None else quantities, axes)
+    if checked_method(method) == "stepping" or system_of(model).jump:
+        flower = {name: attrgetter(f"spiral.{name}") for name in ("precession", "meander_radius")}
+        functions = Quantities(flower | functions.functions)
     aim, budget = checked_budget(DEFAULT_TOL if tol is None else tol, memory)
-    table = Table(model, axes, None if tol is None else aim, float(memory), list(functions.functions), {})
+    table = Table(
+        model, axes, None if tol is None else aim, float(memory), list(functions.functions), {}, method
+    )
     path = None if store is None else checked_path("store", store)
     stored = joined_with_store(table, path) if path else table
     with closing(workers_for(executor, workers, budget)) as pool:

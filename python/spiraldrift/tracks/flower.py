@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import polynomial
 
 from .._arrays import AnyArray, Complexes, Floats
 from .lines import Signal, sampling_interval
 from .loops import Loops, overlapping
+from .paths import Path, fit_path, velocity_error
 from .regression import regress_on, rms, scaled_time, taper
 from .rotation import TURN, pieces
 from .tips import time_shares
@@ -100,6 +102,21 @@ def find_flower(t: Floats, z: Complexes, rate: float) -> Flower | None:
     slow, fast, outer, inner = values[used].T / total[used]
     joined = Loops(used, loops[used] / total[used], fast, inner, np.zeros(len(used)))
     return Flower(joined, slow, outer, *np.mean(doubts, axis=0).tolist())
+
+
+def flower_centre(
+    t: Floats, z: Complexes, rates: Floats, time: float, degree: int
+) -> tuple[complex, complex, float]:
+    """The centre, its velocity and that one's error at a time, for a flower with about this Ω and ω."""
+    s, half, path = scaled_time(t), float(t[-1] - t[0]) / 2, np.zeros_like(z)
+    weights, at = taper(s) * time_shares(t), (time - t[0]) / half - 1
+    for _ in range(3):  # A curved path disturbs the flower, so the two are fitted in turn.
+        window = _fit_window(t, z - path, rates)
+        fit = fit_path(s, z - window.loops, weights, Path(degree))
+        path, rates = polynomial.polyval(s, fit.coefficients), window.rates
+    velocity = polynomial.polyval(at, polynomial.polyder(fit.coefficients)) / half
+    error = window.leverage * velocity_error(s, fit, weights, at) / half
+    return complex(polynomial.polyval(at, fit.coefficients)), complex(velocity), float(error)
 
 
 def _is_flower(fit: _Window, rate: float) -> bool:

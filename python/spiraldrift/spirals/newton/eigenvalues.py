@@ -138,6 +138,20 @@ def least_stable(solved: Solved, always_polish: bool = False) -> complex | None:
     return max(found, key=lambda value: value.real, default=None)
 
 
+def meander_mode(solved: Solved) -> tuple[complex, AnyArray] | None:
+    """The adjoint eigenpair of the leading mode that a quick search finds, if it finds one."""
+    rigid, operator = solved.rigid, Operator(solved.rigid)
+    window = np.exp(-((2 * rigid.grid.rho / (rigid.core_radius + rigid.clean_radius)) ** 4))[:, np.newaxis]
+    for estimate in locate(solved, [0.7 + 1.1j], 36, whole_disk=False)[:_MOST_POLISHED]:
+        direct = estimate.grid._transferred(estimate.vector, rigid.grid)
+        with contextlib.suppress(ConvergenceError):
+            factors = Factors(operator, (value := estimate.value.conjugate()) + 1e-3 * rigid.omega)
+            found = eigenpair(operator, factors, value, direct / rigid.scales**2 * window, 1e-6, direct)
+            if not is_symmetry_mode(solved, found[0].conjugate()):
+                return found
+    return None
+
+
 def instability(value: complex, omega: float) -> str:
     """What a mode with this eigenvalue does as it grows."""
     ratio = abs(value.imag) / omega

@@ -76,3 +76,9 @@ def adjoint_modes(
     mu1, w1 = eigenpair(operator, factors, -1j * rigid.omega, starts[1], tolerance, v1)
     miss = max(abs(mu0), abs(mu1 + 1j * rigid.omega)) / rigid.omega
     return AdjointModes(grid, w0 / grid._inner(w0, v0).real, w1 / grid._inner(w1, v1).conjugate(), miss)
+
+
+def overlap(rigid: Rigid, first: AnyArray, second: AnyArray) -> float:
+    """The cosine between two adjoint fields."""
+    a, b, inner = first * rigid.scales, second * rigid.scales, rigid.grid._inner
+    return float(abs(inner(a, b)) / np.sqrt(inner(a, a).real * inner(b, b).real))

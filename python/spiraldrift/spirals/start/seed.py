@@ -31,6 +31,7 @@ _FIRST_NODES = (60, 320)  # across the box
 _MOST_NODES = 800
 _MOST_WORK = 3e10  # cell updates
 _MOST_SMOOTH_SPECIES = 4  # With more, a model is taken to be ionic, and its plane wave is tried first.
+_STEADY, _MOST_ROUNDS, _WORK_TO_STEADY = 0.004, 15, 5e8  # A meander never passes, so the last two end it.
 _WAVES_ACROSS = 0.6  # The first box for a paced wave. With half, the tip's first run often ends on a wall.
 _PERIODS_FOR_A_TURN = 25  # After this many estimated periods with no turn, the tip is not going round.
 
@@ -110,7 +111,8 @@ class CoarseRun:
         rows, columns = (
             np.arange(int((n - 1) * self.dx / dx) + 1) * dx / self.dx for n in self.state.shape[1:]
         )
-        self.state = resampled(self.state, columns + 1j * rows[:, np.newaxis])
+        if dx != self.dx:
+            self.state = resampled(self.state, columns + 1j * rows[:, np.newaxis])
         self.dx, self.track = dx, self.track[:0]
         self.dt = min(default_step(self.model, self.state, dx), self.longest_step)
 
@@ -135,6 +137,7 @@ class CoarseRun:
     def settled(self, turns: float, count: int) -> Iterator[CoarseRun]:
         """Itself, with its centre of rotation well inside, at several phases in case the spiral meanders."""
         self.turn(turns)
+        self.steady()
         for _ in range(count):
             centre, _, radius = self.rotation()
             if self._clearance(centre) < 0.9 * radius:
@@ -143,8 +146,20 @@ class CoarseRun:
             yield self
             self.turn(0.7)
 
+    def steady(self) -> None:
+        """Turn until the frequency stops changing, as far as that is cheap. An oscillatory medium needs long."""
+        began = self.work
+        for _ in range(_MOST_ROUNDS):
+            before = self.rotation()[1]
+            if self.work - began > _WORK_TO_STEADY:
+                return
+            self.turn(2)
+            if abs(self.rotation()[1] / before - 1) < _STEADY:
+                return
+
     def is_clockwise(self) -> bool:
-        return self.rotation()[1] < 0
+        recent = self.track[self.track[:, 0] >= (self.track[0, 0] + self.track[-1, 0]) / 2, 3]
+        return bool(recent[-1] < recent[0])
 
     def _clearance(self, place: complex) -> float:
         near = place - self.corner
@@ -172,7 +187,7 @@ class CoarseRun:
                     start = self.track[0, 3]
                 done = abs(self.track[-1, 3] - start) / (2 * np.pi) if len(self.track) else 0.0
                 if outcome == _core.Outcome.tip_at_wall:
-                    self._follow()
+                    self.follow()
                 elif outcome == _core.Outcome.tip_lost:
                     losses += 1
                     self.isolines = isolines_of_field(self.model, self.state) or self.isolines
@@ -194,20 +209,23 @@ class CoarseRun:
     def where(self) -> str:
         return f"in a simulation of {self.state.shape[2]} × {self.state.shape[1]} nodes at dx = {self.dx:.2g}"
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
         """Room for the tip's latest path, in a box that is no smaller."""
         recent = self.track[self.track[:, 0] > self.time - 2 * self.scales.period, 1:3]
         low, high = recent.min(axis=0), recent.max(axis=0)
         side = max(self.dx * min(self.state.shape[1:]), (high - low).max() + 4 * self._margin)
         self.move_box(complex(*(low + high) / 2) if side < _MOST_NODES * self.dx else self.tip, side)
 
+    def tracker(self, every: int, minds_walls: bool = True) -> _core.Tracker:
+        place, margin = (self.tip - self.corner) / self.dx, self._margin / self.dx if minds_walls else -1
+        return _core.Tracker(*self.isolines, every, max(self.state.shape[1:]), margin, place.real, place.imag)
+
+    def is_near_a_wall(self) -> bool:
+        return self._clearance(self.tip) < self._margin
+
     def _run(self, duration: float) -> _core.Outcome:
-        every = max(1, int(self.scales.period / 50 / self.dt))
-        place = (self.tip - self.corner) / self.dx
-        tracker = _core.Tracker(
-            *self.isolines, every, max(self.state.shape[1:]), self._margin / self.dx, place.real, place.imag
-        )
-        engine = Engine(self.model, self.state, self.dx, self.dt, Sum(()))
+        tracker = self.tracker(every := max(1, int(self.scales.period / 50 / self.dt)))
+        engine = Engine(self.model, self.state, self.dx, self.dt, Sum(()), start_time=self.time)
         try:
             outcome = engine.advance(every * math.ceil(duration / self.dt / every), tracker)
         except BlowUpError:
@@ -215,16 +233,18 @@ class CoarseRun:
             if self.dt < default_step(self.model, self.state, self.dx) / 100:
                 raise NoSpiralError(f"{self.where()}, the state blew up at every time step tried") from None
             return self._run(duration)
-        if len(tips := tracker.tips):
-            x, y = self.corner.real + self.dx * tips[:, 0], self.corner.imag + self.dx * tips[:, 1]
-            self.track = np.vstack(
-                [self.track, np.transpose([self.time + self.dt * tracker.steps, x, y, tips[:, 2]])]
-            )
-            self.track[:, 3] = np.unwrap(self.track[:, 3])
-            self.tip = complex(x[-1], y[-1])
-        self.state, self.time = engine.state(), self.time + engine.time
+        self.take(engine, tracker)
         self.work += engine.step * self.state[0].size
         return outcome
+
+    def take(self, engine: Engine, tracker: _core.Tracker) -> None:
+        """The state, the time and the tips that an engine has come to."""
+        if len(tips := tracker.tips):
+            x, y = self.corner.real + self.dx * tips[:, 0], self.corner.imag + self.dx * tips[:, 1]
+            angles = np.unwrap(np.append(self.track[-1:, 3], tips[:, 2]))[-len(tips) :]
+            self.track = np.vstack([self.track, np.transpose([engine.time_of(tracker.steps), x, y, angles])])
+            self.tip = complex(x[-1], y[-1])
+        self.state, self.time = engine.state(), engine.time
 
     def rotation(self) -> tuple[complex, float, float]:
         """The centre, the angular velocity (anticlockwise) and a disk's radius, over the latest turns.
@@ -301,12 +321,12 @@ def no_spiral(model: Model, seen: list[str]) -> NoSpiralError:
     )
 
 
-def first_spiral(model: Model, turns: float) -> CoarseRun:
+def first_spiral(model: Model, turns: float, stiff_turns: float | None = None) -> CoarseRun:
     """The first start whose tip makes this many turns."""
     seen: list[str] = []
     for run in broken_waves(model, seen):
         try:
-            run.turn(turns)
+            run.turn(stiff_turns if run.is_stiff and stiff_turns else turns)
         except NoSpiralError as error:
             seen.append(str(error))
             if run.work > _MOST_WORK / 3:

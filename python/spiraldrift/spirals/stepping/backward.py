@@ -33,7 +33,7 @@ from .tip_response import tip_response
 _WINDOW_TURNS = (5, 40)
 _WINDOW_PRECESSIONS = 0.7  # With less, the fit magnifies whatever the flower's lines leave out.
 _TIPS_A_TURN = 48
-_FRAMES_A_TURN = {False: 24, True: 72}  # By whether the grid is stiff: its sums are then noisy in time.
+_FRAMES_A_TURN = {False: 24, True: 60}  # By whether the grid is stiff: its sums are then noisy in time.
 _TAPE_BYTES = 12e6  # A longer tape leaves the cache, and a shorter one spends its time in Python.
 _PARAMETERS = 4  # The most that the error is judged by. Others get an error of their own when they are used.
 _GROWTH = 300  # A response that grows by more than this has no limit.
@@ -54,7 +54,7 @@ class Pass:
     frame: GridFrame  # Near χ = 0,
     frame_turn: float  # and its φ.
     reach: Floats  # The response functions' weight on each of the rings' splines.
-    wander: float  # How much the motion itself changed during the run.
+    wander: float  # How much the motion itself changed during the run, and the error of the gains.
 
     @property
     def radii(self) -> tuple[float, float]:
@@ -105,14 +105,19 @@ def backward_pass(
     timing = _timing(motion, dx, dt, length, span, stride)
     rings, series = Rings(engine.nx, dx, motion.centre), Series()
     scales = np.ptp(run.state, axis=(1, 2))[:, None, None]
-    reaches, limit, nearest, next_look = [], None, (np.inf, 0.0), FEWEST_CYCLES
+    reaches, carried = list[Floats](), list[complex]()
+    limit, nearest, next_look = None, (np.inf, 0.0), FEWEST_CYCLES
     with progress(f"Stepping back at dx = {dx:.3g}", rewind.segments, " segments") as report:
         for segment, state in rewind.backwards():
             if is_frame := segment < span and (span - 1 - segment) % stride == 0:
                 frame = GridFrame(run.model, dx, dt, rewind.last_state(), vectors := rewind.vectors)
                 if not reaches:
-                    first_vectors, probes = vectors, probes or _probes(frame, run.isolines.first)
+                    first_vectors, probes = (
+                        vectors,
+                        probes or _probes(frame, run.isolines.first, bool(rough.precession)),
+                    )
                 add_sums(series, rings, frame, probes or [])
+                carried.append(frame.carried())
                 reaches.append(rings.sums(np.abs(frame.weights[1] * scales).sum(axis=0) + 0j, [0])[0].real)
                 phases = [float(np.angle(timing.signal(k, len(reaches))[-1])) for k in (1j, 1)]
                 if abs(phases[0]) < max(nearest[0], 1.01 * math.pi / frames):
@@ -139,15 +144,15 @@ def backward_pass(
             done = len(reaches) * stride * length * dt / motion.cycle - 1.1
             if is_frame and (done > next_look or segment < stride):
                 means = timing.cycle_means(len(reaches))
-                limit, next_look = (
-                    limit_of(_forces(series, probes or [], rings, timing, means)),
-                    int(1.1 * done) + 1,
-                )
+                forces = _forces(series, probes or [], rings, timing, means)
+                gains, gain_error = _gains(means @ carried, window_of(rough) / 2 / motion.cycle + 1)
+                limit, next_look = limit_of(forces * gains[:, np.newaxis]), int(1.1 * done) + 1
                 if limit.error < aim or segment < stride:
                     break
     assert limit is not None
     assert probes is not None
-    level_weights = np.vstack([limit.weights, limit.doubts]) @ means
+    rows = np.vstack([limit.weights, limit.doubts])
+    level_weights = np.array([rows @ means, (rows * gains) @ means])
     elapsed = segment * length * dt
     timing = timing._replace(
         segments=span - segment,
@@ -156,7 +161,9 @@ def backward_pass(
     )
     level = Level(model, widths, timing, state, first_vectors, level_weights, memory, series)
     reach = np.mean(reaches[len(reaches) // 2 :], axis=0)
-    return Pass(level, motion, probes, limit, shown, nearest[1], reach, distance(early, late, dx))
+    return Pass(
+        level, motion, probes, limit, shown, nearest[1], reach, distance(early, late, dx) + gain_error
+    )
 
 
 def _timing(motion: Steady, dx: float, dt: float, length: int, segments: int, stride: int) -> Timing:
@@ -183,11 +190,12 @@ def _tip_weights(motion: Steady, t: Floats, dx: float) -> Complexes:
     return np.array([rows[0], -1j * rows[0], 0 * t, rows[0].real])
 
 
-def _probes(frame: GridFrame, lead: int) -> list[Request]:
+def _probes(frame: GridFrame, lead: int, is_flower: bool) -> list[Request]:
     """The tension, a field and a source on the lead species, and the parameters that the spiral feels most."""
-    model, steady = frame.model, frozenset({(0, 0), (0, 1), (1, 0), (-1, 0)})
+    turning = frozenset({(1, 0), (-1, 0)})  # What locks a flower's orientation, too.
+    model, steady = frame.model, frozenset({(0, 0), (0, 1)}) | (turning if is_flower else frozenset())
     mobilities = [model.diffusion / np.abs(model.diffusion).max(), np.diag(np.eye(len(frame.state))[lead])]
-    pushes = {name_of(push): push for push in (Push(Advection(matrix, 1 + 0j)) for matrix in mobilities)}
+    pushes = [Push(Advection(matrix, 1 + 0j)) for matrix in mobilities]
     felt = {
         name: abs(value) * float(np.abs((frame.weights[1] * frame.slope(name)).sum(axis=0)).sum())
         for name, value in model.parameters.items()
@@ -195,10 +203,28 @@ def _probes(frame: GridFrame, lead: int) -> list[Request]:
     }
     chosen = sorted((name for name in felt if 0 < felt[name] < np.inf), key=lambda name: -felt[name])
     return [
-        *(Request(push, steady) for push in pushes.values()),
-        Request(Push(Source(lead)), steady | {(1, 1), (-1, 1)}),
+        *(Request(push, steady) for push in pushes),
+        Request(Push(Source(lead)), steady | turning | {(1, 1), (-1, 1)}),
         *(Request(Push(ParameterChange(name)), steady) for name in chosen[:_PARAMETERS]),
     ]
+
+
+def _gains(carried: Complexes, back: float) -> tuple[Complexes, float]:
+    """Factors on each cycle's forces that undo the pull of the walls and the lattice, and their error.
+
+    That pull makes a shift of the spiral grow or fade, and the whole response with it. So does the response
+    to a flow that carries everything, which no slow mode touches. It is taken back to the window's middle.
+    """
+    cycles, logarithms = (
+        back + np.arange(len(carried)),
+        np.log(np.abs(carried)) + 1j * np.unwrap(np.angle(carried)),
+    )
+    skipped, near = 1, max(len(carried) // 2, FEWEST_CYCLES - 1)
+    whole, half = (
+        np.polyfit(cycles[part], logarithms[part], 1)[1]
+        for part in (slice(skipped, None), slice(skipped, near + skipped))
+    )
+    return np.exp(whole - logarithms), float(abs(whole - half))
 
 
 def probed(request: Request) -> tuple[complex, int]:

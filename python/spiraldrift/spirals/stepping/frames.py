@@ -15,6 +15,7 @@ from ...kernels.pointwise import Pointwise
 from ...models.model import Model, system_of
 from ...simulation.rule import STEP, reactions
 
+_SIXTH_ORDER = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
 _KNOT_SPACING = 2  # cells. With less, the lattice shows in the rings, and with more, small disks are blurred.
 
 
@@ -46,6 +47,7 @@ class GridFrame:
     def __init__(self, model: Model, dx: float, dt: float, state: Floats, vectors: Floats) -> None:
         """The vectors are the response of x, y, Φ and any X, one step after the state."""
         self.model, self.state, self._dx, self._dt = model, state, dx, dt
+        self._moves = vectors[:2]
         self.weights: Complexes = np.zeros((2, *state.shape), dtype=np.complex128)
         self.weights[1].real, self.weights[1].imag, self.weights[0].real = vectors[:3]
         if len(vectors) > 3:
@@ -59,6 +61,18 @@ class GridFrame:
         if values:
             slope[rows] = values(self.state)
         return slope
+
+    def carried(self) -> complex:
+        """Minus the velocity in a flow that carries every species. It is 1, as far as the grid is smooth."""
+        along, across = (
+            scipy.ndimage.correlate1d(self.state, _SIXTH_ORDER, axis, mode="mirror") for axis in (2, 1)
+        )
+        x, y = self._moves
+        return (
+            complex(np.vdot(x, along) + np.vdot(y, across), np.vdot(y, along) - np.vdot(x, across))
+            * -self._dx
+            / 2
+        )
 
     def gradient(self, field: AnyArray) -> tuple[AnyArray, AnyArray]:
         along, across = np.zeros_like(field), np.zeros_like(field)

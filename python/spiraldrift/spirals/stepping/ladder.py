@@ -22,14 +22,15 @@ from .portrait import front_sizes, portrait_of
 from .settling import UnsteadyError, settle
 from .wave import SteppedWave, combined, wall_distance
 
-# Operations on cells, forwards. This many take about five minutes on two cores, with the backward passes.
-DEFAULT_EFFORT = 4e11
+# Operations on cells, forwards. This many take about ten minutes on two cores, with the backward passes.
+DEFAULT_EFFORT = 1e12
 _REFINEMENT = 1.3  # Each grid costs three times the last. Closer ones would magnify each other's noise.
-_FIRST_STEP = {False: 0.8, True: 1.0}  # Over the cold start's dx, by whether the medium is stiff.
+_FIRST_STEP = {False: 1.3, True: 1.0}  # Over the cold start's dx, by whether the medium is stiff.
 _MOST_LEVELS = 7
-_FIRST_CYCLES, _MOST_CYCLES = 14, 250
-_FIRST_ROOM = 0.35  # wavelengths from the tip to the wall
-_WALL_ERROR = 0.5  # over the share of the response functions' weight that lies beyond the wall
+_FIRST_CYCLES, _MOST_CYCLES = 14, 350
+_FAR_FROM_A_LIMIT = 0.2
+_FIRST_ROOM = 0.42  # wavelengths from the tip to the wall
+_WALL_ERROR = 5  # over the share of the response functions' weight that lies beyond the wall
 
 
 class Ladder:
@@ -104,7 +105,7 @@ class Ladder:
     def _later(self) -> Floats:
         run = self._run
         (engine := Engine(run.model, run.state, run.dx, run.dt, Sum(()))).advance(1)
-        self._operations = len(engine.listing.lines) + 3 * engine.listing.columns
+        self._operations = engine.operations
         return engine.state()
 
     def _settle(self) -> Steady:
@@ -145,10 +146,13 @@ class Ladder:
             needed = wall_distance(_reach(found), self._aim / 8 / _WALL_ERROR)
             is_cramped = _wall_error(found) > max(self._aim / 4, found.limit.error / 4)
             is_short = found.limit.error > self._aim / 3 and self._cycles < _MOST_CYCLES
-            cost = self._last_cost * (2 if is_cramped else 1) * (4 if is_short else 1)
+            longer = min(self._cycles * (12 if found.limit.error > _FAR_FROM_A_LIMIT else 4), _MOST_CYCLES)
+            cost = (
+                self._last_cost * (2 if is_cramped else 1) * (0.8 * longer / self._cycles if is_short else 1)
+            )
             if (
                 not (may_retry and (is_cramped or is_short))
-                or self._spent + cost > self._effort / 2
+                or self._spent + cost > 0.6 * self._effort
                 or attempt == 4
             ):
                 self._room = min(self._room, max(needed - motion.reach, self._room / 2))
@@ -156,7 +160,7 @@ class Ladder:
             if is_cramped:
                 self._room = float(np.clip(needed - motion.reach, 1.2 * self._room, 1.7 * self._room))
             if is_short:
-                self._cycles = min(4 * self._cycles, _MOST_CYCLES)
+                self._cycles = longer
         return found
 
     def _error(self, passes: list[Pass], mixing: Floats, own_doubts: bool) -> float:

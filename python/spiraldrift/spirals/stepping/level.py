@@ -38,7 +38,10 @@ def name_of(density: Density) -> Hashable:
 
 
 def add_sums(series: Series, rings: Rings, frame: GridFrame, requests: Iterable[Request]) -> None:
-    for density, wanted in requests:
+    merged: dict[Hashable, Request] = {}
+    for request in requests:
+        merged.setdefault(name_of(request.density), request)
+    for density, wanted in merged.values():
         for m, values in density(frame).items():
             for n in {n for _, n in wanted}:
                 orders = sorted(m + j - n for j, mode in wanted if mode == n)
@@ -89,7 +92,9 @@ class Level:
     timing: Timing
     state: Floats
     vectors: Floats
-    weights: Floats  # On the frames. The first row gives the limit, and the others estimate its error.
+    weights: (
+        Complexes  # As [n, row, frame]. The first row gives the limit, and the others estimate its error.
+    )
     memory: float
     series: Series = field(default_factory=dict)
 
@@ -124,10 +129,15 @@ class Level:
             return bool(own) and all(m + j - n in orders for m, orders in own)
 
         if missing := {(int(k.real), n) for k, n in pairs if not has(int(k.real), n)}:
-            self._replay(Request(density, frozenset(missing | {(0, 0), (1, 0), (-1, 0)})))
-        signals = {k: self.weights * self.timing.signal(k, self.weights.shape[1]) for k, _ in pairs}
+            self._replay(
+                Request(
+                    density,
+                    frozenset(missing | {(0, 0)} | ({(1, 0), (-1, 0)} if self.timing.precession else set())),
+                )
+            )
+        signals = {k: self.weights * self.timing.signal(k, self.weights.shape[-1]) for k, _ in pairs}
         return {
-            (n, k, m): signals[k] @ np.array(orders[m + int(k.real) - n])
+            (n, k, m): signals[k][n] @ np.array(orders[m + int(k.real) - n])
             for (key, m, mode), orders in self.series.items()
             for k, n in pairs
             if (key, mode) == (name, n)
