@@ -192,7 +192,9 @@ def main() -> int:
     parser.add_argument("--workers", type=int, default=1)
     args = parser.parse_args()
     chosen = [
-        index for index in args.cases or range(len(CASES)) if CASES[index][0].name in (args.family or [CASES[index][0].name])
+        index
+        for index in args.cases or range(len(CASES))
+        if CASES[index][0].name in (args.family or [CASES[index][0].name])
     ]
     os.environ["OMP_NUM_THREADS"] = "1"
     rows = []
@@ -200,7 +202,13 @@ def main() -> int:
         (store := args.store or Path(temporary)).mkdir(parents=True, exist_ok=True)
         for row in pool.map(partial(result, store, args.again), chosen):
             rows.append(row)
-            print(json.dumps(json.loads(json.dumps(row), parse_float=lambda x: float(f"{float(x):.4g}")), ensure_ascii=False), flush=True)
+            print(
+                json.dumps(
+                    json.loads(json.dumps(row), parse_float=lambda x: float(f"{float(x):.4g}")),
+                    ensure_ascii=False,
+                ),
+                flush=True,
+            )
     return int(not summarise(rows))
 
 

@@ -23,7 +23,9 @@ class Family:
     tol: float = 1e-3
 
 
-def written(name: str, formulas: dict[str, str], diffusion: Any, **definitions: str) -> Callable[..., sd.Model]:
+def written(
+    name: str, formulas: dict[str, str], diffusion: Any, **definitions: str
+) -> Callable[..., sd.Model]:
     """A model as a user would type it, with no resting state, scales or tip levels."""
     return lambda **values: sd.Model(formulas, values, diffusion, definitions=definitions, name=name)
 

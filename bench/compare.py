@@ -12,11 +12,16 @@ import os
 import sys
 import time
 
-from comparisons import drift, footprint, kernels, solver, stepper, threads
+from comparisons import cardiac, drift, footprint, kernels, solver, stepper, threads, volume
 from comparisons.table import HEADING, Settings
 
 ROWS = {
     "stepper": stepper.beside_tuned_peers,
+    "cardiac": cardiac.beside_finitewave_and_c,
+    "slab": cardiac.slab_beside_finitewave,
+    "volume": volume.beside_devito,
+    "backward": cardiac.backward_beside_forward,
+    "tissue-memory": cardiac.peak_memory,
     "py-pde": stepper.beside_py_pde,
     "drift-run": drift.run_beside_bare_stepper,
     "threads": threads.two_beside_one,

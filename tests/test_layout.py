@@ -12,13 +12,16 @@ ORDER = [
     "",
     "formulas",
     "models",
+    "models.cells",
     "kernels",
     "tracks",
     "perturbations",
     "simulation",
     "spirals.interface",
+    "spirals.densities",
     "spirals.start",
     "spirals.newton",
+    "spirals.stepping",
     "spirals",
     "spirals.stability",
     "response",
@@ -34,9 +37,8 @@ each_module = pytest.mark.parametrize("path", MODULES, ids=str)
 
 
 def rank(dotted):
-    return ORDER.index(
-        max((name for name in ORDER if f"{dotted}.".startswith(f"{name}.")), key=len, default="")
-    )
+    found = max((name for name in ORDER if f"{dotted}.".startswith(f"{name}.")), key=len, default="")
+    return ORDER.index(found.removesuffix(".cells"))  # It is a part of the models that loads on first use.
 
 
 def imports(path):

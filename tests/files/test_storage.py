@@ -69,10 +69,10 @@ def test_predictions_are_identical(barkley_spiral, mirrored, tmp_path):
     assert not again.state.flags.writeable
 
 
-def test_a_spiral_may_have_no_leading_eigenvalue(barkley_spiral, tmp_path):
-    assert (
-        rigid_of(round_trip(sd.Spiral(replace(rigid_of(barkley_spiral), leading=None)), tmp_path)).leading
-        is None
+def test_a_spiral_with_no_leading_eigenvalue_is_checked_on_loading(barkley_spiral, tmp_path):
+    unchecked = sd.Spiral(replace(rigid_of(barkley_spiral), leading=None))
+    assert rigid_of(round_trip(unchecked, tmp_path)).leading == pytest.approx(
+        rigid_of(barkley_spiral).leading
     )
 
 

@@ -126,3 +126,20 @@ def test_a_broken_compiler_falls_back_with_a_warning(monkeypatch):
             sd.Model({"u": "-u*v", "v": "sin(u)"}, diffusion=1), np.ones((2, 4, 4)), 0.1
         )
     assert "interpreted" in repr(simulation)
+
+
+@needs_compiler
+def test_a_failed_compilation_gives_the_compilers_message(tmp_path, monkeypatch):
+    (compiler := tmp_path / "cc").write_text('#!/bin/sh\necho "fatal error: no cstddef" >&2\nexit 1\n')
+    compiler.chmod(0o700)
+    monkeypatch.setenv("SPIRALDRIFT_COMPILER", str(compiler))
+    with pytest.warns(sd.SpiralDriftWarning, match="fatal error: no cstddef"):
+        sd.Simulation(sd.Model(UNCATALOGUED, diffusion=(1, 0)), np.zeros((2, 4, 4)), 0.2)
+
+
+@needs_compiler
+def test_a_cache_that_others_can_write_is_not_used(tmp_path):
+    environment = os.environ | {"SPIRALDRIFT_CACHE": str(tmp_path)}
+    tmp_path.chmod(0o777)
+    assert step_in_subprocess(environment).communicate()[0].startswith("compiled")
+    assert not list(tmp_path.iterdir())

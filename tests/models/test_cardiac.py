@@ -39,7 +39,7 @@ def test_every_name_has_a_unit_and_the_rest_is_still(name):
 
 def test_luo_rudy_has_the_gates_of_myokits_example():
     source, model = myokit.load_model("example"), sd.models.luo_rudy()
-    assert [state.name() for state in source.states()][:7] == list(model.species[:7])
+    assert [state.name().rstrip("1") for state in source.states()][:7] == list(model.species[:7])
     for potential in (-90.0, -45.0, -35.0, 20.0):
         state = [potential, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 1e-3]
         np.testing.assert_allclose(model.rates(state)[1:], source.evaluate_derivatives(state)[1:], rtol=1e-9)

@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
 
 import spiraldrift as sd
 from spiraldrift import _core
@@ -166,10 +167,10 @@ def test_uneven_diffusion_conserves_the_amount():
     height = np.where(X > 0.225, 3.0, 1.0) + 0 * Y
     uneven = sd.Thickness(lambda x, y: np.where(x > 0.225, 3.0, 1.0)) + sd.Diffusivity(lambda x, y: 1 + y * y)
     simulation = sd.Simulation(model, noise(2, 18, 29), 0.05, perturbation=uneven, origin=(-0.5, 0.25))
-    before = np.trapezoid(np.trapezoid(simulation.state * height))
+    before = trapezoid(trapezoid(simulation.state * height))
     simulation.step(500)
     assert np.ptp(simulation.state) < 0.2
-    np.testing.assert_allclose(np.trapezoid(np.trapezoid(simulation.state * height)), before, rtol=1e-11)
+    np.testing.assert_allclose(trapezoid(trapezoid(simulation.state * height)), before, rtol=1e-11)
 
 
 def test_single_precision_stays_close(plain_euler):

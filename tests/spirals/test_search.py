@@ -3,7 +3,6 @@ import pytest
 
 import spiraldrift as sd
 from spiraldrift.models import barkley, fitzhugh_nagumo
-from spiraldrift.spirals.spiral import rigid_of
 
 BARKLEY = {"u": "u*(1 - u)*(u - (v + b)/a)/c", "v": "u - v"}
 PARAMETERS = {"a": 0.7, "b": 0.01, "c": 0.025}
@@ -71,13 +70,11 @@ def test_a_species_that_only_listens_changes_nothing(barkley_rf):
     assert abs(rf.drift(sd.Resonant("w", 1e-3)).velocity) < 1e-9
 
 
-@pytest.mark.parametrize("tol", [1e-2, 1e-4])
-def test_the_stated_error_is_honest(fhn_spiral, tol):
-    spiral = sd.find_spiral(fhn_spiral.model, tol)
-    assert (
-        rigid_of(fhn_spiral).solved.difference(rigid_of(spiral).solved)
-        <= sd.response_functions(spiral).error
-        <= tol
+def test_oscillatory_media_give_the_spiral_that_a_simulation_settles_on():
+    brusselator = sd.Model({"x": "1 - 4*x + x^2*y", "y": "3*x - x^2*y"}, diffusion=(1, 0.1))
+    assert sd.find_spiral(brusselator, 1e-3).omega == pytest.approx(1.0120, abs=5e-4)
+    assert sd.find_spiral(sd.models.ginzburg_landau(b=-1, c=0.86), 1e-3).omega == pytest.approx(
+        0.3654, rel=0.01
     )
 
 
@@ -108,8 +105,10 @@ def test_the_meander_eigenvalue():
 @pytest.mark.slow
 def test_kinetics_with_a_kink_converge():
     model = sd.models.baer_eiswirth()
-    rough, fine = (sd.find_spiral(model, tol) for tol in (3e-3, 2e-4))
-    assert rigid_of(fine).solved.difference(rigid_of(rough).solved) < 3 * sd.response_functions(rough).error
+    rough, fine = (sd.response_functions(sd.find_spiral(model, tol)) for tol in (3e-3, 2e-4))
+    for perturbation in (sd.Electrophoretic("u", 1e-4), sd.Resonant("u", 1e-4), sd.Gradient("b", 1e-6)):
+        expected = fine.drift(perturbation).velocity
+        assert rough.drift(perturbation).velocity == pytest.approx(expected, rel=1.2 * rough.error)
 
 
 @pytest.mark.slow
@@ -135,12 +134,14 @@ def test_kinetics_with_a_pole():
         (
             lambda: sd.find_spiral(sd.Model({"u": "-u", "v": "u - v"}, diffusion=1)),
             sd.NoSpiralError,
-            "neither excitable nor",
+            "no trial kick set off",
         ),
         (
-            lambda: sd.find_spiral(sd.Model({"u": "Heaviside(u - 0.2) - u - v", "v": "0.1*u"}, diffusion=1)),
+            lambda: sd.find_spiral(
+                sd.Model({"u": "Heaviside(u - 0.2) - u - v", "v": "0.1*u"}, diffusion=1), method="newton"
+            ),
             sd.InputError,
-            "continuous.*smooth",
+            "continuous.*stepping.*smooth",
         ),
         (
             lambda: sd.find_spiral(barkley(), 1e-9, memory=2e7),

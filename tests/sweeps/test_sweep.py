@@ -199,9 +199,11 @@ def test_failures_cost_no_other_point():
 def test_an_unstable_spiral_from_a_guess_is_checked(barkley_spiral, monkeypatch, cold_finds_one):
     from dataclasses import replace
 
-    def find(model, tol, memory, guess=None):
+    from spiraldrift.spirals.spiral import rigid_of
+
+    def find(model, guess=None, **options):
         if guess is not None:
-            return replace(barkley_spiral, _leading=0.1 + 2j)
+            return sd.Spiral(replace(rigid_of(barkley_spiral), leading=0.1 + 2j))
         if model.parameters["a"] == 0.7 or cold_finds_one:
             return barkley_spiral
         raise sd.NoSpiralError("None here.")
@@ -237,3 +239,10 @@ def test_an_unstable_spiral_from_a_guess_is_checked(barkley_spiral, monkeypatch,
 def test_bad_input(change, text):
     with pytest.raises(sd.InputError, match=text):
         swept(**change)
+
+
+def test_two_stable_spirals_are_told_of():
+    with pytest.warns(sd.SpiralDriftWarning, match="two stable spirals"):
+        table = sd.sweep(sd.models.fitzhugh_nagumo(), {"beta": [0.72, 0.745, 0.75]}, Inline(), tol=1e-2)
+    cold = sd.find_spiral(sd.models.fitzhugh_nagumo(beta=0.72), 1e-2)
+    assert float(table.omega[0]) == pytest.approx(cold.omega, rel=1e-4)

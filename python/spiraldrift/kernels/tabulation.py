@@ -12,7 +12,8 @@ from ..formulas.graph import ONE, ZERO, Node, ordered, rebuilt, substitute, vari
 
 EXPONENTIALS = ("exp", "expm1", "tanh", "sinh", "cosh", "erf", "erfc")
 _CHEAP = ("const", "input", "add", "sub", "mul", "neg", "abs", "min", "max", "lt", "le", "select")
-_FEWEST_EXPONENTIALS = 5  # With fewer, finding the row and reading four columns takes as long.
+_OPERATIONS_IN_ONE = 15  # An exponential takes as long as this many.
+_FEWEST_EXPONENTIALS = 6.5  # With fewer, finding the row and reading four columns takes as long.
 _BLOCK = 4  # The C++ reads this many columns at a time.
 _MANY = variable("many", 0)
 
@@ -30,7 +31,9 @@ def tabulated(roots: tuple[Node, ...]) -> tuple[tuple[Node, ...], tuple[Columns,
     """The roots in terms of the columns. Where no table would pay, they stay as they are."""
     known = _Dependence()
     counts = Counter(known.only(node) for node in ordered(roots) if node.op in EXPONENTIALS)
-    chosen = [s for s, count in counts.items() if s not in (None, _MANY) and count >= _FEWEST_EXPONENTIALS]
+    others = Counter(known.only(node) for node in ordered(roots) if node.args)
+    costs = {s: count + others[s] / _OPERATIONS_IN_ONE for s, count in counts.items() if count > 1}
+    chosen = [s for s, cost in costs.items() if s not in (None, _MANY) and cost >= _FEWEST_EXPONENTIALS]
     if not chosen:
         return roots, ()
     roots = _grouped(roots, known)

@@ -63,8 +63,7 @@ def reactions(model: Model, scheme: str, changes: Mapping[int, Node] = {}) -> tu
 @lru_cache(maxsize=8)
 def cheapened(roots: tuple[Node, ...]) -> tuple[tuple[Node, ...], tuple[Columns, ...]]:
     """With tables where they pay, and what is constant on a branch done once."""
-    roots, tables = tabulated(roots)
-    return tuple(into_branches(roots)), tables
+    return tabulated(tuple(into_branches(roots)))
 
 
 def make_rule(medium: Medium, scheme: str = "euler", activation: tuple[int, float] | None = None) -> Rule:

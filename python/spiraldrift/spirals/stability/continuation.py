@@ -113,6 +113,7 @@ def follow_branch(
         SpiralDriftWarning: The branch could not be followed to the end. The part found is returned.
     """
     system_of(require_spiral(spiral).model).parameter_index(parameter)
+    rigid_of(spiral, "follow_branch")
     start, stop = spiral.model.parameters[parameter], finite("stop", stop)
     if stop == start:
         raise InputError(

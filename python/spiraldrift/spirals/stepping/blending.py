@@ -19,7 +19,7 @@ from ...formulas.graph import ONE, ZERO, Node, apply, dependents, ordered, subst
 from ...models.model import Model, system_of, with_rates
 
 _NARROWEST = 0.01  # Of a switch's range. Twice this moves Fenton-Karma's period by 2.5%.
-_STEPS = 0.6  # The half width in steps' changes, where it is crossed fastest. With less, steps miss it.
+_STEPS = 0.4  # The half width in steps' changes, where it is crossed fastest. With less, steps miss it.
 _NEGLIGIBLE = 1e-6  # Of a rate's size. A guard round 0/0 jumps by less.
 _SAMPLES = 2000
 

@@ -30,7 +30,8 @@ _MOST_LEVELS = 7
 _FIRST_CYCLES, _MOST_CYCLES = 14, 350
 _FAR_FROM_A_LIMIT = 0.2
 _FIRST_ROOM = 0.42  # wavelengths from the tip to the wall
-_WALL_ERROR = 5  # over the share of the response functions' weight that lies beyond the wall
+_WIDER = 1.5  # The blend's error goes as its width squared, so this changes the forces by more than it.
+_WALL_ERROR = 30  # over the share of the response functions' weight that lies beyond the wall
 
 
 class Ladder:
@@ -96,7 +97,7 @@ class Ladder:
             found = self._pass(self._widths)
         kept, cost, self._run = run, self._last_cost, copy.copy(run)
         try:
-            wider = self._pass(tuple(2 * width for width in self._widths), may_retry=False)
+            wider = self._pass(tuple(_WIDER * width for width in self._widths), may_retry=False)
         finally:
             self._run, self._last_cost = kept, cost
         self._blend_error = self._error([wider, found], np.array([[0, 1], [1, -1]]), own_doubts=False)
@@ -119,7 +120,7 @@ class Ladder:
     def _pass(self, widths: tuple[float, ...], may_retry: bool = True) -> Pass:
         """Again in a larger box, or for longer, until the walls and the slow modes are within the aim."""
         run = self._run
-        run.model = blended(self._model, widths)
+        run.model, is_first = blended(self._model, widths), self._probes is None
         for attempt in range(5):
             motion = self._settle()
             speed, _ = front_sizes(run.state, self._later(), run.dx, run.dt, run.isolines.first)
@@ -143,7 +144,7 @@ class Ladder:
             duration = window_of(motion) + timing.segments * timing.length * timing.dt
             self._last_cost = duration / run.dt * run.state[0].size * self._operations
             self._spent += self._last_cost
-            needed = wall_distance(_reach(found), self._aim / 8 / _WALL_ERROR)
+            needed = wall_distance(_reach(found), self._aim / 30 / _WALL_ERROR)
             is_cramped = _wall_error(found) > max(self._aim / 4, found.limit.error / 4)
             is_short = found.limit.error > self._aim / 3 and self._cycles < _MOST_CYCLES
             longer = min(self._cycles * (12 if found.limit.error > _FAR_FROM_A_LIMIT else 4), _MOST_CYCLES)
@@ -155,7 +156,8 @@ class Ladder:
                 or self._spent + cost > 0.6 * self._effort
                 or attempt == 4
             ):
-                self._room = min(self._room, max(needed - motion.reach, self._room / 2))
+                if is_first:  # Later boxes are too tight to show how far the response reaches.
+                    self._room = min(self._room, max(needed - motion.reach, self._room / 2))
                 break
             if is_cramped:
                 self._room = float(np.clip(needed - motion.reach, 1.2 * self._room, 1.7 * self._room))
