@@ -8,6 +8,8 @@ nav:
   - perturbations.md
   - models.md
   - cardiac.md
+  - meander.md
+  - tissue.md
   - stability.md
   - mathematics.md
   - validation.md

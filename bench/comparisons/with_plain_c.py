@@ -52,7 +52,19 @@ class PlainC:
             f"for (long i = y * {side} + 1; i < (y + 1) * {side} - 1; ++i) {{ {' '.join(lines)} }} }} }}"
         )
         with tempfile.TemporaryDirectory() as folder:
-            flags = "-O3 -march=native -ffast-math -fopenmp-simd -fPIC -shared -x c - -lmvec -lm".split()
+            flags = [
+                "-O3",
+                "-march=native",
+                "-ffast-math",
+                "-fopenmp-simd",
+                "-fPIC",
+                "-shared",
+                "-x",
+                "c",
+                "-",
+                "-lmvec",
+                "-lm",
+            ]
             subprocess.run(
                 ["cc", *flags, "-o", library := Path(folder) / "loop.so"], input=source.encode(), check=True
             )

@@ -153,7 +153,7 @@ def test_a_function_cannot_be_saved(tmp_path):
     simulation = sd.Simulation(
         BARKLEY, np.zeros((2, 4, 4)), 0.2, perturbation=sd.Diffusivity(lambda x, y: 1 + x)
     )
-    with pytest.raises(sd.InputError, match="holds no code.*SampledMap"):
+    with pytest.raises(sd.InputError, match=r"holds no code.*SampledMap"):
         sd.save(simulation, tmp_path / "run.nc")
 
 

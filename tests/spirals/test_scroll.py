@@ -39,6 +39,7 @@ def test_equal_diffusion_shifts_every_branch_alike():
 
 
 def test_the_rigidity_continues_the_tension(barkley_rf):
-    scroll = sd.scroll_spectrum(barkley_rf.spiral, [0.03])
-    fourth = -(scroll.bending[0] + barkley_rf.filament_tension * 0.03**2) / 0.03**4
-    assert fourth == pytest.approx(scroll.rigidity, rel=0.02)
+    scroll = sd.scroll_spectrum(barkley_rf.spiral, [0.04, 0.08])
+    k = scroll.wavenumbers
+    near, far = -(scroll.bending + barkley_rf.filament_tension * k**2) / k**4
+    assert (4 * near - far) / 3 == pytest.approx(scroll.rigidity, rel=0.005)

@@ -63,9 +63,9 @@ def test_a_mirrored_flower(flower):
 
 def test_paths_lines_and_plots_take_a_flower(flower):
     rf, step = sd.response_functions(flower), sd.Step("b", 1e-4)
-    line = next(found for found in rf.invariant_sets(step) if found.stable)
-    path = rf.trajectory(step, (line.distance, 0), 500)
-    assert (path.x[-1], path.y[-1]) == pytest.approx((line.distance, 500 * line.speed), rel=1e-4)
+    path = rf.trajectory(step, (1, 0), 5)
+    assert complex(path.x[-1] - 1, path.y[-1]) / 5 == pytest.approx(velocity(flower, step, 1), rel=0.01)
+    assert rf.invariant_sets(sd.Disk("b", 1e-4, 1))[0].distance == 0
     assert sd.plot.response_functions(rf).shape == (2, 4)
     assert sd.plot.phase_portrait(rf, step, path).lines
 
@@ -138,14 +138,14 @@ def test_the_reference_flower():
 
 
 def test_breakup_is_named():
-    with pytest.raises(sd.NoSpiralError, match="(broke up|irregular).*no response functions.*simulate"):
+    with pytest.raises(sd.NoSpiralError, match=r"(broke up|irregular).*no response functions.*simulate"):
         sd.find_spiral(sd.models.baer_eiswirth(epsilon=0.08), dx=0.35)
 
 
 def test_a_blend_changes_the_rates_only_near_a_jump():
     model, u = sd.models.fenton_karma(), np.linspace(0, 1, 20001)
     state = np.array([[u, u], [0 * u + 0.5] * 2, [0 * u + 0.7] * 2])
-    smooth = blended(model, widths := blend_widths(model, state, state))
+    smooth = blended(model, widths := blend_widths(model, state, state + 1e-3)[0])
     assert widths == pytest.approx((0.01, 0.01))
     away = (np.abs(u - 0.13) > 0.0101) & (np.abs(u - 0.055) > 0.0101)
     np.testing.assert_allclose(smooth.rates(state)[..., away], model.rates(state)[..., away], rtol=1e-14)

@@ -14,15 +14,14 @@ from .. import _core
 from .._arrays import Floats
 from ..formulas.derivatives import derivative
 from ..formulas.evaluation import evaluate
-from ..formulas.graph import Node, apply, constant, ordered, substitute, variable
+from ..formulas.graph import ZERO, Node, apply, constant, ordered, substitute, variable
 from .listing import make_listing
 from .tabulation import EXPONENTIALS, Columns
 
 TABLE_ERROR = 1e-7  # Relative to a function's size within two rows.
-_FLOOR = 1e-6  # Of a function's usual size. Below it, a formula's own rounding would fail the check.
-_REACH = 12  # The range, in units over which a gentle exponential grows by e: ±128 or ±256 mV.
-_FEWEST_ROWS, _MOST_ROWS = 256, 8192
-_FEW_GAPS = 0.003  # A pole spoils this share of the rows at any spacing.
+_FLOOR = 0.01  # Of a function's usual size. Below it, the error counts as absolute.
+_REACH = 8  # The range, in units over which a gentle exponential grows by e: ±128 or ±256 mV.
+_FEWEST_ROWS, _MOST_ROWS = 256, 16384
 _NARROWEST = 1e-3  # Of a row. A cubic through a narrower piece loses digits.
 _X = variable("species", 0)
 _NODES = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2  # Chebyshev's
@@ -69,7 +68,8 @@ def _fitted(formulas: tuple[Node, ...]) -> Table:
         spoilt = wrong[np.clip(np.floor(switches * 2.0**bits).astype(int) + rows // 2, 0, rows - 1)]
         breaks = switches[spoilt]
         coefficients, wrong = _pieces(formulas, bits, rows, breaks, switches)
-        if rows == _MOST_ROWS or wrong[rows // 4 : -rows // 4].sum() - len(breaks) <= _FEW_GAPS * rows:
+        is_wide = np.diff(_edges(bits, rows, breaks)) >= _NARROWEST
+        if rows == _MOST_ROWS or not (wrong & is_wide)[rows // 4 : -rows // 4].any():
             break
         rows *= 2
     coefficients[wrong] = np.nan
@@ -88,7 +88,7 @@ def _switches(formulas: tuple[Node, ...], reach: float) -> Floats:
     """The first double past each place where a formula may jump or kink."""
     nodes = ordered(formulas)
     tests = [node for node in nodes if node.op in ("lt", "le", "floor")]
-    tests += [apply("lt", *(*node.args, 0)[:2]) for node in nodes if node.op in ("abs", "min", "max")]
+    tests += [apply("lt", *(*node.args, ZERO)[:2]) for node in nodes if node.op in ("abs", "min", "max")]
     found = np.empty(0)
     for _ in range(2 if tests else 0):  # A narrow window, such as |x| < 1e-7, shows once its middle is known.
         grid = np.union1d(np.linspace(-reach, reach, 2 * _MOST_ROWS + 1)[:-1], found)
@@ -106,12 +106,16 @@ def _switches(formulas: tuple[Node, ...], reach: float) -> Floats:
     return found
 
 
+def _edges(bits: int, rows: int, breaks: Floats) -> Floats:
+    return np.sort(np.append(np.arange(-rows // 2, rows // 2 + 1), breaks * 2.0**bits))
+
+
 def _pieces(
     formulas: tuple[Node, ...], bits: int, rows: int, breaks: Floats, switches: Floats
 ) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
     """The cubic of each piece, in powers of the place in its interval, and whether it fails the check."""
     scale = 2.0**bits
-    edges = np.sort(np.append(np.arange(-rows // 2, rows // 2 + 1), breaks * scale))
+    edges = _edges(bits, rows, breaks)
     start, width = edges[:-1], np.diff(edges)
     origin, is_narrow = np.floor(start), width < _NARROWEST
     places = start[:, None] + np.where(is_narrow, 1, width)[:, None] * np.append(_NODES, _CHECKS)

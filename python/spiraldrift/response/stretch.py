@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import AnyArray, Floats
 from ..errors import InputError
 from ..perturbations.patterns import Edge, Function, Ramp, Uniform
 from ..perturbations.terms import Advection, AnyTerm, FreeTerm, Pulses, ShapedTerm
 from ..simulation.tissue import Tissue, checked_tissue
 
 
-def _applied(matrix: Floats, z: Any) -> Any:
+def _applied(matrix: AnyArray, z: Any) -> Any:
     return complex(*matrix[:, 0]) * np.real(z) + complex(*matrix[:, 1]) * np.imag(z)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -136,9 +137,8 @@ class Engine:
         if self._activates and times is None:
             times = self.activation_times()
         self.native.step, self._outside = step, []
-        sound = state[
-            (slice(None), *np.unravel_index(0 if mask is None else np.argmax(mask), state.shape[1:]))
-        ]
+        first: Any = np.unravel_index(0 if mask is None else np.argmax(mask), state.shape[1:])
+        sound = state[(slice(None), *first)]
         for z in range(shape[0]):  # Layer by layer, so that the state is never copied whole.
             layer = np.array(state[:, z] if state.ndim == 4 else state)
             if mask is not None:
@@ -161,7 +161,9 @@ class Engine:
         """The rule's scalars, as [time, scalar]."""
         inputs = {node: signal(times) for node, signal in self._signals.items()}
         columns = evaluate(self.listing.scalars, {**self.constants, **inputs})
-        return np.ascontiguousarray(np.reshape(columns, (len(columns), -1)).T, dtype=self._real)
+        return np.ascontiguousarray(
+            np.reshape(columns, (len(columns), len(times) if inputs else 1)).T, dtype=self._real
+        )
 
     def advance(
         self,

@@ -162,9 +162,8 @@ class Medium:
             self.sources = [source + formula for source, formula in zip(self.sources, formulas, strict=True)]
         else:
             x, y = np.meshgrid(self.x, self.y)
-            self.slow_sources.append(
-                lambda state, t: term(state, *np.broadcast_arrays(x, y, state[0])[:2], t)
-            )
+            x, y = (np.broadcast_to(values, self.shape[self.is_flat :]) for values in (x, y))
+            self.slow_sources.append(lambda state, t: term(state, x, y, t))
 
     def _traced(self, term: FreeTerm) -> list[Node] | None:
         """h as formulas, if it can be recorded and they give its values all over the grid."""

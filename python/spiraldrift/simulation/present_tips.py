@@ -90,4 +90,4 @@ def free_ends(tips: Floats, reach: float) -> Floats:
     links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(tips),) * 2)
     labels = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
     _, firsts, counts = np.unique(labels, return_index=True, return_counts=True)
-    return tips[firsts[counts % 2 == 1]]
+    return np.asarray(tips[firsts[counts % 2 == 1]])

@@ -101,10 +101,6 @@ class Stepper:
 
 def _span_blocking(shape: tuple[int, int, int], planes: int, threads: int) -> Blocking:
     """Long rows share the cost of decoding."""
-    import os
-
-    if b := os.environ.get("BLOCK"):
-        return eval(b)
     layers, _, nx = shape
     if layers == 1:
         return 0, 4, int(np.clip(_TILE_BYTES / (4 * 64 * planes), 32, 96)), 0, 0

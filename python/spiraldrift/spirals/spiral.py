@@ -136,7 +136,7 @@ class Spiral:
             ring: A radius. The filament is then that circle round the z axis, in the plane z = 0.
         """
         columns, rows, layers = (finite_array(name, line) for name, line in (("x", x), ("y", y), ("z", z)))
-        places = finite_array("centres", np.real(centres)) + 1j * finite_array("centres", np.imag(centres))  # type: ignore[arg-type]
+        places = finite_array("centres", np.real(centres)) + 1j * finite_array("centres", np.imag(centres))
         if {columns.ndim, rows.ndim, layers.ndim} != {1} or places.shape not in ((), layers.shape):
             raise InputError("x, y and z must be one-dimensional, and centres must have one for each z.")
         if ring is not None and places.any():

@@ -54,6 +54,7 @@ class FreeRun:
             )
         with serial_blas():
             self._seed = seed = first_spiral(model, 3, stiff_turns=0.6)
+        seed.keep_clear(0.2 if seed.is_stiff else 0.1)
         if not seed.is_clockwise():
             seed.mirror()
         recent = seed.track[seed.track[:, 0] > seed.time - seed.scales.period, 1:3]

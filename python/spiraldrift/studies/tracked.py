@@ -93,7 +93,10 @@ class Tracked:
         run = self.run()
         extent, (x, y) = Stretch(self.engine.medium.tissue).extent, (run.tips.x, run.tips.y)
         box = Box(run.x / extent.real, run.y / extent.imag)
-        clearance = box.clearance(x / extent.real + 1j * y / extent.imag) + core_of(self.spiral).tip_radius
+        clearance = (
+            box.clearance(np.asarray(x / extent.real + 1j * y / extent.imag))
+            + core_of(self.spiral).tip_radius
+        )
         if clearance < (needed := wave_of(self.spiral).wall_distance(2e-2)):
             warn(
                 f"The spiral's centre came within {clearance:.3g} of a wall, and walls nearer than "

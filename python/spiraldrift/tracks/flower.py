@@ -113,7 +113,7 @@ def flower_centre(
     for _ in range(3):  # A curved path disturbs the flower, so the two are fitted in turn.
         window = _fit_window(t, z - path, rates)
         fit = fit_path(s, z - window.loops, weights, Path(degree))
-        path, rates = polynomial.polyval(s, fit.coefficients), window.rates
+        path, rates = np.asarray(polynomial.polyval(s, fit.coefficients)), window.rates
     velocity = polynomial.polyval(at, polynomial.polyder(fit.coefficients)) / half
     error = window.leverage * velocity_error(s, fit, weights, at) / half
     return complex(polynomial.polyval(at, fit.coefficients)), complex(velocity), float(error)

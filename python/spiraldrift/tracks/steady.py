@@ -128,7 +128,7 @@ def _fitted(
     """The rates are refined, by the orientation where the tip sits on the centre."""
     root, middle, half = _root_taper(len(t)), float(t[0] + t[-1]) / 2, float(t[-1] - t[0]) / 2
 
-    def solved(change: Floats) -> tuple[Complexes, Complexes]:
+    def solved(change: Floats) -> tuple[AnyArray, Complexes]:
         design = _design(t - middle, lines, *(rates + change / half)) * root[:, None]
         found = np.linalg.lstsq(design, z * root, rcond=1e-9)[0]
         return found, z * root - design @ found
@@ -136,9 +136,11 @@ def _fitted(
     change = np.zeros(2)
     if rates[0]:
         size = float(np.std(z))
-        change = scipy.optimize.least_squares(
-            lambda change: solved(change)[1].view(np.float64) / size, change, x_scale=0.1, max_nfev=12
-        ).x
+
+        def misses(change: AnyArray) -> AnyArray:
+            return solved(change)[1].view(np.float64) / size
+
+        change = scipy.optimize.least_squares(misses, change, x_scale=0.1, max_nfev=12).x
     else:  # A stronger taper than the fit's keeps the ripple of the orientation out of its slope.
         change[1] = (np.polyfit(t - middle, angle, 1, w=root**2)[0] - rates[1]) * half
     (found, residual), (precession, omega) = solved(change), rates + change / half

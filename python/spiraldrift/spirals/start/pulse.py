@@ -21,6 +21,7 @@ _NODES, _STIMULATED, _NEAR, _FAR = 128, 16, 56, 88
 _BEATS = 4  # A spiral's waves are shorter than a rested cell's, and a box for the long ones is costly.
 _PAUSES = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2)  # Between beats, in durations of the first. The least that conducts.
 _SAMPLES = 100  # in that duration
+_CELLS_IN_A_WAVE = 120  # at least. With fewer, a slow wave's core is not resolved.
 _CELL_OVER_FOOT = 1.35  # dx over D/speed. The wave is then about a tenth slow, as on the field's usual grids.
 
 
@@ -48,7 +49,8 @@ def paced_pulse(model: Model) -> Pulse:
         speed = min(speed, paced)
         starts.append(cable.arrival)
     states = np.array(cable.record[starts[-2] - 2 : starts[-1] - 1]).T
-    cycle = Cycle(cable.interval * np.arange(states.shape[1]), states)
+    cycle = Cycle(cable.interval * np.arange(states.shape[1], dtype=np.float64), states)
+    dx = min(dx, speed * float(cycle.t[-1]) / _CELLS_IN_A_WAVE)
     return Pulse(cycle, speed, dx, min(cable.kinetic_step, default_step(model, beat.states, dx)))
 
 

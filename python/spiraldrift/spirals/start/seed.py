@@ -211,17 +211,33 @@ class CoarseRun:
 
     def follow(self) -> None:
         """Room for the tip's latest path, in a box that is no smaller."""
-        recent = self.track[self.track[:, 0] > self.time - 2 * self.scales.period, 1:3]
-        low, high = recent.min(axis=0), recent.max(axis=0)
-        side = max(self.dx * min(self.state.shape[1:]), (high - low).max() + 4 * self._margin)
-        self.move_box(complex(*(low + high) / 2) if side < _MOST_NODES * self.dx else self.tip, side)
+        recent = self._latest_path()
+        low, high = (
+            complex(recent.real.min(), recent.imag.min()),
+            complex(recent.real.max(), recent.imag.max()),
+        )
+        span = max((high - low).real, (high - low).imag)
+        side = max(self.dx * min(self.state.shape[1:]), span + 3 * self._margin)
+        self.move_box((low + high) / 2 if side < _MOST_NODES * self.dx else self.tip, side)
+
+    def keep_clear(self, waves: float) -> None:
+        """From now on, keep the tip this many wavelengths from the walls, which would bend its path."""
+        self._margin = min(
+            max(self._margin, waves * self.scales.speed * self.scales.period), self.dx * _MOST_NODES / 4
+        )
+        if min(map(self._clearance, self._latest_path())) < self._margin:
+            self.follow()
+
+    def _latest_path(self) -> Complexes:
+        _, x, y, _ = self.track[self.track[:, 0] > self.time - 2 * self.scales.period].T
+        return np.append(x + 1j * y, self.tip)
 
     def tracker(self, every: int, minds_walls: bool = True) -> _core.Tracker:
         place, margin = (self.tip - self.corner) / self.dx, self._margin / self.dx if minds_walls else -1
         return _core.Tracker(*self.isolines, every, max(self.state.shape[1:]), margin, place.real, place.imag)
 
     def is_near_a_wall(self) -> bool:
-        return self._clearance(self.tip) < self._margin
+        return bool(self._clearance(self.tip) < self._margin)
 
     def _run(self, duration: float) -> _core.Outcome:
         tracker = self.tracker(every := max(1, int(self.scales.period / 50 / self.dt)))

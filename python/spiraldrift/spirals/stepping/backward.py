@@ -97,8 +97,8 @@ def backward_pass(
         raise ConvergenceError(
             f"{run.where().capitalize()}, the tip of a spiral that seemed steady was lost."
         )
-    t, tips = dt * tracker.steps[:-1], tracker.tips[:-1]
-    z, angle = dx * (tips[:, 0] + 1j * tips[:, 1]), np.unwrap(tips[:, 2])
+    t, tips = np.asarray(dt * tracker.steps[:-1]), tracker.tips[:-1]
+    z, angle = np.array(dx * (tips[:, 0] + 1j * tips[:, 1]), complex), np.unwrap(tips[:, 2])
     parts = slice(None), slice(-window, None), slice(window)
     motion, late, early = (steady_motion(t[part], z[part], angle[part], dx, rough) for part in parts)
     weights = _tip_weights(late, t[-window:], dx)
@@ -145,7 +145,9 @@ def backward_pass(
             if is_frame and (done > next_look or segment < stride):
                 means = timing.cycle_means(len(reaches))
                 forces = _forces(series, probes or [], rings, timing, means)
-                gains, gain_error = _gains(means @ carried, window_of(rough) / 2 / motion.cycle + 1)
+                gains, gain_error = _gains(
+                    np.asarray(means @ carried), window_of(rough) / 2 / motion.cycle + 1
+                )
                 limit, next_look = limit_of(forces * gains[:, np.newaxis]), int(1.1 * done) + 1
                 if limit.error < aim or segment < stride:
                     break

@@ -19,7 +19,7 @@ from ...formulas.graph import ONE, ZERO, Node, apply, dependents, ordered, subst
 from ...models.model import Model, system_of, with_rates
 
 _NARROWEST = 0.01  # Of a switch's range. Twice this moves Fenton-Karma's period by 2.5%.
-_STEPS = 0.4  # The half width in steps' changes, where it is crossed fastest. With less, steps miss it.
+_SHORTEST = 0.2  # The least factor on dt. If that is not enough the adjoint grows, and says so.
 _NEGLIGIBLE = 1e-6  # Of a rate's size. A guard round 0/0 jumps by less.
 _SAMPLES = 2000
 
@@ -57,11 +57,15 @@ def _sides(rates: Sequence[Node], switch: _Switch) -> tuple[list[Node], list[Nod
     )
 
 
-def blend_widths(model: Model, state: Floats, later: Floats) -> tuple[float, ...]:
-    """The half width for each switch, from a spiral's state and that one step later. 0 leaves it alone."""
-    system, widths = system_of(model), []
+def blend_widths(model: Model, state: Floats, later: Floats) -> tuple[tuple[float, ...], float]:
+    """The half width for each switch, and a factor on dt, from a spiral's state and that one step later.
+
+    A step must not leap over a blend, or the adjoint grows. Where the rate of a diffusing species jumps, a
+    wide blend would change the waves, so the step is shortened instead. A width of 0 leaves a switch alone.
+    """
+    system, widths, shortening = system_of(model), [], 1.0
     if system.jump is None:
-        return ()
+        return (), shortening
     if any(node.op == "floor" for node in dependents(system.rates, "species")):
         raise InputError(
             "The rates hold floor, ceil or mod of a species, whose jumps cannot be blended. Write them with "
@@ -81,14 +85,16 @@ def blend_widths(model: Model, state: Floats, later: Floats) -> tuple[float, ...
                 system.evaluate([switch.level], surface) * normal / (np.sum(normal**2, axis=0) + 1e-300)
             )
         below, above = (system.evaluate(side, surface) for side in _sides(system.rates, switch))
-        if not (np.abs(above - below) > _NEGLIGIBLE * sizes).any():
+        if not (jumps := (np.abs(above - below) > _NEGLIGIBLE * sizes).any(axis=1)).any():
             widths.append(0.0)
             continue
-        width = max(_NARROWEST * np.ptp(level), _STEPS * np.quantile(changes[:, 1:][crossed], 0.9))
+        width, leap = _NARROWEST * np.ptp(level), float(np.quantile(changes[:, 1:][crossed], 0.9))
+        width = width if model.diffusion[jumps].any() else max(width, leap)
         if system.rest is not None:  # A threshold may lie close to rest, which must stay as it is.
             width = min(width, 0.5 * abs(system.evaluate([switch.level], system.rest)[0]) or width)
         widths.append(float(width))
-    return tuple(widths)
+        shortening = min(shortening, max(width / leap, _SHORTEST))
+    return tuple(widths), shortening
 
 
 @lru_cache(maxsize=8)

@@ -87,8 +87,8 @@ class GridFrame:
 
     def slopes_product(self, first: AnyArray, second: AnyArray) -> AnyArray:
         laplacian = self.laplacian  # This form is the mean over a node's four faces.
-        return (
-            np.asarray(laplacian(first * second) - first * laplacian(second) - second * laplacian(first)) / 2
+        return np.asarray(
+            (laplacian(first * second) - first * laplacian(second) - second * laplacian(first)) / 2
         )
 
 
@@ -105,7 +105,7 @@ class Rings:
         edges = np.linspace(0, self.radius, math.ceil(self.radius / dx / _KNOT_SPACING) + 1)
         self._knots = np.pad(edges, 3, mode="edge")
         self._matrix = scipy.interpolate.BSpline.design_matrix(np.abs(self._places), self._knots, 3).T.tocsr()
-        self._turns: dict[tuple[int, ...], Complexes] = {}
+        self._turns: dict[tuple[int, ...], AnyArray] = {}
 
     def sums(self, field: Complexes, orders: list[int]) -> Complexes:
         """∫ field e^(ilϑ) b(ρ) d²z, as [order l, spline b]."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import math
 from typing import Any
@@ -9,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Floats
+from ...errors import ConvergenceError, NoSpiralError
 from ...models.model import Model
 from ...perturbations.base import Sum
 from ...simulation.engine import Engine
+from ...simulation.present_tips import given_isolines
 from ...simulation.simulation import require_grid_fits
 from ...tracks.steady import Steady
 from ..start.seed import CoarseRun
@@ -26,6 +29,7 @@ from .wave import SteppedWave, combined, wall_distance
 DEFAULT_EFFORT = 1e12
 _REFINEMENT = 1.3  # Each grid costs three times the last. Closer ones would magnify each other's noise.
 _FIRST_STEP = {False: 1.3, True: 1.0}  # Over the cold start's dx, by whether the medium is stiff.
+_CLEARANCE = {False: 0.15, True: 0.3}  # In rough wavelengths, while the motion is first judged.
 _MOST_LEVELS = 7
 _FIRST_CYCLES, _MOST_CYCLES = 14, 350
 _FAR_FROM_A_LIMIT = 0.2
@@ -48,10 +52,14 @@ class Ladder:
 
     def wave(self, dx: float | None, dt: float | None) -> SteppedWave:
         passes = [self._first_pass(dx, dt)]
+        coarsest: CoarseRun | None = copy.copy(self._run)
         while True:
             wave, parts = self._assembled(passes, is_one_grid=dx is not None)
             if wave.error <= self._aim:
                 return wave
+            if coarsest and len(passes) == 3 and not coarsest.is_stiff:
+                passes, coarsest = self._with_a_coarser(passes, coarsest), None
+                continue
             largest = max(parts, key=parts.__getitem__)
             self.shortfall = f"most of it comes from {largest}"
             cost = self._last_cost * _REFINEMENT**4
@@ -64,8 +72,22 @@ class Ladder:
                 return wave
             self._refine(self._run.dx / _REFINEMENT, self._run.dt / _REFINEMENT**2)
             finer = self._pass(self._widths)
-            is_alike = np.sign(finer.motion.precession) == np.sign(passes[-1].motion.precession)
-            passes, self.shortfall = [*passes, finer] if is_alike else [finer], ""
+            passes, self.shortfall = [*passes, finer] if _is_alike(finer, passes[-1]) else [finer], ""
+
+    def _with_a_coarser(self, passes: list[Pass], run: CoarseRun) -> list[Pass]:
+        """A fourth grid gives a closer estimate of the error, and a coarse one is cheap, if it behaves."""
+        kept, cost, self._run = self._run, self._last_cost, run
+        with contextlib.suppress(ConvergenceError, NoSpiralError):
+            if run.dx == passes[0].level.timing.dx:
+                self._refine(run.dx * _REFINEMENT, run.dt * _REFINEMENT**2)
+                longer = [self._pass(self._widths, may_retry=False), *passes]
+                if _is_alike(*longer[:2]) and self._grid_error(longer) < self._grid_error(passes):
+                    passes = longer
+        self._run, self._last_cost = kept, cost
+        return passes
+
+    def _grid_error(self, passes: list[Pass]) -> float:
+        return self._error(passes, _mixing(np.array([p.level.timing.dx for p in passes])), own_doubts=False)
 
     def _refine(self, dx: float, dt: float | None) -> None:
         run = self._run
@@ -77,9 +99,11 @@ class Ladder:
         run = self._run
         if not run.is_clockwise():
             run.mirror()
+        run.isolines = given_isolines(self._model) or run.isolines
         if not run.is_stiff:
             run.longest_step = math.inf if dx else run.longest_step
         self._refine(dx or _FIRST_STEP[run.is_stiff] * run.dx, dt)
+        run.keep_clear(_CLEARANCE[run.is_stiff])
         try:
             self._settle()
         except UnsteadyError:  # A coarse grid can make a spiral irregular.
@@ -87,7 +111,8 @@ class Ladder:
                 raise
             self._refine(run.dx / _REFINEMENT**2, None)
             self._settle()
-        self._widths = blend_widths(self._model, run.state, self._later())
+        self._widths, shortening = blend_widths(self._model, run.state, self._later())
+        run.dt = dt or run.dt * shortening
         if not any(self._widths):
             return self._pass(self._widths)
         try:
@@ -127,7 +152,7 @@ class Ladder:
             self._room = self._room or _FIRST_ROOM * speed * 2 * math.pi / abs(motion.omega)
             radius, side = motion.reach + max(self._room, 8 * run.dx), run.dx * run.state.shape[1]
             is_moved = abs(motion.centre - run.corner - side * (0.5 + 0.5j)) > 0.04 * radius
-            if is_moved or not 0.97 < side / 2 / radius < 1.15:
+            if is_moved or not 0.99 < side / 2 / radius < 1.15:
                 run.recentre(motion.centre, radius, motion.reach)
                 run.turn(3)
             found = backward_pass(
@@ -157,7 +182,7 @@ class Ladder:
                 or attempt == 4
             ):
                 if is_first:  # Later boxes are too tight to show how far the response reaches.
-                    self._room = min(self._room, max(needed - motion.reach, self._room / 2))
+                    self._room = min(self._room, max(1.25 * (needed - motion.reach), self._room / 2))
                 break
             if is_cramped:
                 self._room = float(np.clip(needed - motion.reach, 1.2 * self._room, 1.7 * self._room))
@@ -222,6 +247,10 @@ class Ladder:
         return wave, parts
 
 
+def _is_alike(a: Pass, b: Pass) -> bool:
+    return bool(np.sign(a.motion.precession) == np.sign(b.motion.precession))
+
+
 def _mixing(steps: Floats) -> Floats:
     """The polynomial in dx² through the last three, less one of the next degree up or else down."""
 
@@ -232,7 +261,9 @@ def _mixing(steps: Floats) -> Floats:
     if len(steps) == 1:
         return np.ones((1, 1))
     best = through(min(len(steps), 3))
-    return np.array([best, 2 * (through(4) - best) if len(steps) > 3 else best - through(len(steps) - 1)])
+    lower = best - through(min(len(steps), 3) - 1)
+    # The degree above can agree by luck, so a share of the difference from the one below stays.
+    return np.array([best, through(4) - best, lower / 4] if len(steps) > 3 else [best, lower])
 
 
 def _reach(found: Pass) -> Floats:

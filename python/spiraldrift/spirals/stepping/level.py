@@ -71,9 +71,8 @@ class Timing(NamedTuple):
 
     def signal(self, harmonic: complex, count: int) -> Complexes:
         t, rate = self.times(count), self.omega - self.precession
-        return np.exp(
-            1j * (harmonic.real * (self.turn + self.omega * t) + harmonic.imag * (self.cycle + rate * t))
-        )
+        angles = harmonic.real * (self.turn + self.omega * t) + harmonic.imag * (self.cycle + rate * t)
+        return np.asarray(np.exp(1j * angles))
 
     def cycle_means(self, count: int) -> Floats:
         """As [cycle, frame]. Each is a raised cosine two cycles long, which no harmonic of a cycle passes."""
