@@ -175,8 +175,8 @@ def summarise(rows: list[Row]) -> bool:
     right, refused = sum(row["right"] for row in rows), sum("failure" in row for row in rows)
     worst = max(row.get("true over stated", 0) for row in rows)
     print(
-        f"\n{right} of {len(rows)} are right, {refused} were refused and {len(rows) - right - refused} disagree. "
-        f"{sum(row.get('unstable', 0) for row in rows)} are unstable.\n"
+        f"\n{right} of {len(rows)} are right, {refused} were refused and {len(rows) - right - refused} "
+        f"disagree. {sum(row.get('unstable', 0) for row in rows)} are unstable.\n"
         f"The median CPU time is {np.median([row['seconds'] for row in rows]):.1f} s.\n"
         f"The true error is at most {worst:.2g} times the stated one. The limit is 3."
     )

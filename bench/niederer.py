@@ -1,4 +1,4 @@
-"""The benchmark of Niederer and others, Phil. Trans. R. Soc. A 369, 4331 (2011): when the far corner activates.
+"""The benchmark of Niederer and others, Phil. Trans. R. Soc. A 369, 4331 (2011): its far corner.
 
 python bench/niederer.py [DX ...]    # in mm. The default, 0.5 0.25 0.2 0.125 0.1, takes three minutes.
 """

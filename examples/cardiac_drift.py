@@ -37,6 +37,5 @@ ax.legend(loc="lower right", facecolor="0.3", labelcolor="w")
 if not args.quick:
     ax.set(xlabel="x, cm", ylabel="y, cm")
 ax.figure.savefig(args.out, dpi=130)
-print(
-    f"It ended {abs(complex(path.x[-1] - centres.x[-1], path.y[-1] - centres.y[-1])):.2g} from the prediction."
-)
+miss, way = (abs(complex(path.x[k] - centres.x[-1], path.y[k] - centres.y[-1])) for k in (-1, 0))
+print(f"It went {way:.3g}, and ended {miss:.2g} from the prediction.")

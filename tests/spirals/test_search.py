@@ -177,6 +177,6 @@ def test_what_cannot_be_found_says_why(call, error, text):
         call()
 
 
-def test_response_functions_that_are_not_localised_are_reported():
-    with pytest.raises(sd.ConvergenceError, match="localised"):
-        sd.find_spiral(sd.models.ginzburg_landau(b=0.5, c=0.6))
+def test_response_functions_that_reach_the_rim_are_reported():
+    with pytest.raises(sd.ConvergenceError, match="had not died away at radius"):
+        sd.find_spiral(sd.models.ginzburg_landau(b=0.5, c=0.6), method="newton")

@@ -75,7 +75,8 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     lines = [
         "model      {model}",
         "behaviour  {behaviour}: {evidence}",
-        f"run        to t = {{duration:.5g}}, on {len(found.x)} × {len(found.y)} nodes, dx = {{dx:g}}, dt = {{dt:.3g}}",
+        f"run        to t = {{duration:.5g}}, on {len(found.x)} × {len(found.y)} nodes, dx = {{dx:g}}, dt = "
+        f"{{dt:.3g}}",
         "picture    {picture}",
     ]
     return result, "\n".join(lines).format(**result)

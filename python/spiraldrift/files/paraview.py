@@ -81,7 +81,8 @@ def _curves(filaments: Any) -> tuple[Any, ...]:
     )
     if not curves or any(curve.ndim != 2 or curve.shape[1] != 3 or len(curve) < 2 for curve in curves):
         raise InputError(
-            f"export takes a Simulation, or a list of one or more filaments as rows of (x, y, z), but it got {filaments!r:.60}."
+            "export takes a Simulation, or a list of one or more filaments as rows of (x, y, z), but it "
+            f"got {filaments!r:.60}."
         )
     labels = np.repeat(np.arange(len(curves)), [len(curve) for curve in curves])
     starts = np.flatnonzero(labels[1:] == labels[:-1])

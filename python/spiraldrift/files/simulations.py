@@ -79,8 +79,8 @@ def _plain(value: Any) -> Any:
     if _STORED.get(type(value).__name__) is type(value):
         return {type(value).__name__: {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}}
     raise InputError(
-        f"A file holds no code, so it cannot keep the perturbation's {value!r:.60}. Give that as a SampledMap, "
-        "or pickle the simulation, which lasts within one version."
+        f"A file holds no code, so it cannot keep the perturbation's {value!r:.60}. Give that as a "
+        "SampledMap, or pickle the simulation, which lasts within one version."
     )
 
 

@@ -110,9 +110,11 @@ def stages_source(listing: Listing, single: bool) -> str:
             '#include <cstddef>\n#include "kinetics/operations.hpp"',
             f"using namespace spiraldrift::compiled;\nusing C = Operations<{real}>;",
             *functions,
-            'extern "C" void spiraldrift_kernel(const void* slots, const void* given, std::ptrdiff_t count) {',
+            'extern "C" void spiraldrift_kernel(const void* slots, const void* given, std::ptrdiff_t '
+            "count) {",
             *(
-                f"  stage{number}(static_cast<{real}* const*>(slots), static_cast<const {real}*>(given), count);"
+                f"  stage{number}(static_cast<{real}* const*>(slots), static_cast<const {real}*>(given), "
+                "count);"
                 for number in range(len(stages))
             ),
             "}\n",

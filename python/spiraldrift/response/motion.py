@@ -205,7 +205,8 @@ class Motion:
         if (pull := self.pull(places)) > _LARGEST_PULL:
             warn(
                 f"The perturbation is {pull:.2g} times as strong as one that locks the "
-                "flower's orientation, and the theory averages over that orientation. Use a smaller amplitude."
+                "flower's orientation, and the theory averages over that orientation. Use a smaller "
+                "amplitude."
             )
         gap = core.gap  # The theory is slow beside the nearest mode that it leaves out.
         if (slip := max((part.slip for part in self._forces), default=0.0)) > _LARGEST_SLIP * gap:

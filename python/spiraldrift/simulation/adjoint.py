@@ -93,7 +93,7 @@ class Rewind:
         return outcome
 
     def backwards(self) -> Iterator[tuple[int, Floats]]:
-        """Each segment from the last, with the state at its start. The vectors are at its end until `cross`."""
+        """Each segment from the last, with the state at its start. Then `cross` it."""
         stack = list(self._kept)
         while stack:
             first, count, state = stack.pop()

@@ -86,7 +86,7 @@ class Medium:
         return node
 
     def field(self, values: AnyArray) -> Node:
-        """Values on the nodes, as [y, x] or [z, y, x]. An axis along which all are alike may have length 1."""
+        """Values on the nodes, as [y, x] or [z, y, x]. An axis with no change may have length 1."""
         node = variable("field", len(self.fields))
         self.fields[node] = np.atleast_2d(values)
         return node

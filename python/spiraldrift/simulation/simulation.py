@@ -203,8 +203,8 @@ class Simulation:
     def __repr__(self) -> str:
         engine = self._engine
         return (
-            f"<Simulation of {engine.model.name}: {' × '.join(map(str, engine.shape[:0:-1]))} nodes, dx={self.dx:g}, "
-            f"dt={self.dt:g}, t={self.t:g}, {engine.stepper.kernel} kernel>"
+            f"<Simulation of {engine.model.name}: {' × '.join(map(str, engine.shape[:0:-1]))} nodes, "
+            f"dx={self.dx:g}, dt={self.dt:g}, t={self.t:g}, {engine.stepper.kernel} kernel>"
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -241,8 +241,8 @@ def checked_state(model: Model, state: ArrayLike, tissue: Tissue | None = None) 
     if values.ndim not in (3, 4 if tissue else 3) or len(values) != count or min(values.shape[1:]) < 2:
         solid = f" or ({count}, nz, ny, nx)" if tissue else ""
         raise InputError(
-            f"state must have shape ({count}, ny, nx){solid}, for {listing(model.species)} on at least 2 nodes "
-            f"each way, but it has shape {values.shape}."
+            f"state must have shape ({count}, ny, nx){solid}, for {listing(model.species)} on at least 2 "
+            f"nodes each way, but it has shape {values.shape}."
         )
     tissue = checked_tissue(tissue, values.shape[1:])
     links = (values.ndim - 1) ** 2 * (tissue.mask is not None or np.ndim(tissue.fibres) > 1)  # type: ignore[arg-type]

@@ -74,7 +74,7 @@ def find_spiral(
         if method == "stepping":
             return _by_stepping(model, tol, guess, dx, dt, memory, DEFAULT_EFFORT, sense)
         try:
-            return Spiral(_by_newton(model, tol, guess, grid, memory, method is None), sense)
+            return Spiral(_by_newton(model, tol, guess, grid, memory), sense)
         except ConvergenceError as failure:
             if method == "newton" or (tol is not None and tol < _STEPPING_TOL / 10):
                 raise
@@ -102,7 +102,7 @@ def _checked_method(model: Model, method: Any, grid: Any, dx: Any, dt: Any) -> M
 
 
 def _by_newton(
-    model: Model, tol: float | None, guess: Any, grid: PolarGrid | None, memory: float, may_yield: bool
+    model: Model, tol: float | None, guess: Any, grid: PolarGrid | None, memory: float
 ) -> RigidWave:
     system_of(model).require_continuous()
     aim = DEFAULT_TOL if tol is None else tol
@@ -113,7 +113,7 @@ def _by_newton(
         wave = near
     else:
         start = near.solved if isinstance(near, RigidWave) else _snapshot(guess)
-        solved, error, shortfall = converge(first_solution(model, start, memory, may_yield), aim, memory)
+        solved, error, shortfall = converge(first_solution(model, start, memory), aim, memory)
         if shortfall:
             _report_shortfall(error, aim, shortfall, "newton", is_fatal=tol is not None and grid is None)
         wave = RigidWave.checked(solved, error)
@@ -143,7 +143,8 @@ def _by_stepping(
     if wave.onset > _SLOW_ONSET * spiral.period:
         warn(
             f"The spiral has a slow mode, which falls by e in a time of about {wave.onset:.2g}, or "
-            f"{wave.onset / spiral.period:.0f} turns. The predicted drift sets in only after several such times."
+            f"{wave.onset / spiral.period:.0f} turns. The predicted drift sets in only after several such "
+            "times."
         )
     if wave.doubt:
         warn(wave.doubt)
@@ -183,8 +184,8 @@ def _report_shortfall(error: float, aim: float, reason: str, method: Method, is_
     if not is_fatal and error <= _WORST_RETURNED[method]:
         warn(f"{message} The response functions carry that error. Give a larger tol to accept it.")
         return
-    remedies = ["a larger tol"] * (error < 0.2) + ["more memory="] * ("memory=" in reason)
-    remedies += ["method='stepping'" if method == "newton" else "simulate(model, perturbation)"] * (
+    remedies = ["a larger tol"] * bool(error < 0.2) + ["more memory="] * ("memory=" in reason)
+    remedies += ["method='stepping'" if method == "newton" else "simulate(model, perturbation)"] * bool(
         error > 1e-3
     )
     raise ConvergenceError(f"{message} Try {' or '.join(remedies)}.")

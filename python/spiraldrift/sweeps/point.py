@@ -108,7 +108,7 @@ def _lines(heard: list[str]) -> str:
 def _best_spiral(
     model: Model, options: dict[str, Any], guess: Spiral | None, heard: list[str]
 ) -> tuple[Spiral, bool]:
-    """A guess can lead to another spiral than a broken wave does, stable or not. A cold start then decides."""
+    """A guess can lead to another spiral than a broken wave does, stable or not. A cold start decides."""
     spiral = find_spiral(model, guess=guess, **options)
     stable = bool(spiral.stable)
     if guess is None or (stable and _is_what_forms(spiral)):
@@ -126,9 +126,9 @@ def _best_spiral(
     errors = sum(ResponseFunctions(each).error for each in (spiral, cold))
     if stable and abs(cold.omega / spiral.omega - 1) > 1e-3 + errors:
         heard.append(
-            f"The medium has two {'stable spirals' if cold.stable else 'spirals'} here. These numbers are for "
-            f"the one that a cold start finds, with omega = {cold.omega:.5g}. A neighbour's leads to a stable "
-            f"one with omega = {spiral.omega:.5g}."
+            f"The medium has two {'stable spirals' if cold.stable else 'spirals'} here. These numbers are "
+            f"for the one that a cold start finds, with omega = {cold.omega:.5g}. A neighbour's leads to a "
+            f"stable one with omega = {spiral.omega:.5g}."
         )
     return cold, bool(cold.stable)
 

@@ -161,8 +161,8 @@ def converge(first: Solved, tol: float, memory: float, solver: Solver = relax) -
                 break
     if not Forecast(solved).is_localised():
         reason = (
-            f"the response functions are not localised within radius {solved.rigid.grid.radius:.3g}, so the "
-            "spiral feels distant walls and does not drift as a particle"
+            f"the response functions had not died away at radius {solved.rigid.grid.radius:.3g}, the largest "
+            "that was solved"
         )
     return solved, error, reason
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,6 +26,7 @@ from .rigid import Rigid
 from .solved import Solved
 
 _TOLERANCE = 1e-3
+_CRAMPED, _MOST_WIDENINGS = 4, 3  # The rim's forecast error, past which the simulation is asked for more.
 _MOST_MISS = 0.4  # × ω; with more, the adjoint modes found may not be the symmetry modes
 
 
@@ -36,14 +38,14 @@ def snapshot_of(model: Model, guess: Any) -> Snapshot:
     return Snapshot(checked_state(model, guess.state), guess.dx)
 
 
-def first_solution(model: Model, guess: Any, memory: float, may_yield: bool = False) -> Solved:
+def first_solution(model: Model, guess: Any, memory: float) -> Solved:
     if guess is None:
         return _from_nothing(model, memory)
     if isinstance(guess, Solved):
         return _from_spiral(model, guess, memory)
     run = CoarseRun.from_snapshot(model, snapshot_of(model, guess))
     try:
-        solved = _first_to_converge(map(_on_a_disk, run.settled(2.0, 4)), memory)
+        solved = _from_run(run, 2.0, 4, memory)
     except NoSpiralError as error:
         raise NoSpiralError(f"The guess does not become a spiral in {model!r}: {error}.") from None
     if not run.is_clockwise():
@@ -51,6 +53,18 @@ def first_solution(model: Model, guess: Any, memory: float, may_yield: bool = Fa
             "The guess turns anticlockwise, but the spiral found is clockwise. Its mirrored() matches the "
             "guess."
         )
+    return solved
+
+
+def _from_run(run: CoarseRun, turns: float, count: int, memory: float) -> Solved:
+    """On a disk that is far too small, the rim selects another spiral than the simulation's."""
+    solved = _first_to_converge(map(_on_a_disk, run.settled(turns, count)), memory)
+    for _ in range(_MOST_WIDENINGS):
+        if Forecast(solved).errors[0] < _CRAMPED:
+            break
+        run.widening *= 2
+        with contextlib.suppress(ConvergenceError, NoSpiralError):
+            solved = _first_to_converge(map(_on_a_disk, run.settled(1.0, 2)), memory)
     return solved
 
 
@@ -91,9 +105,8 @@ def _first_to_converge(guesses: Iterator[Rigid], memory: float) -> Solved:
         if solved.modes.miss < _MOST_MISS:
             return solved
     raise ConvergenceError(
-        "A spiral turns in this medium, but Newton's method found no rigidly rotating one near it. It may "
-        "meander strongly or break up, or its response functions may not be localised. Start from parameters "
-        "where it is rigid, and use follow_branch or guess=."
+        "A spiral turned in a coarse simulation, but Newton's method did not converge from it. Try "
+        "method='stepping', or start from other parameters and use follow_branch or guess=."
     )
 
 
@@ -114,7 +127,7 @@ def _from_nothing(model: Model, memory: float) -> Solved:
     seen, failures = list[str](), list[ConvergenceError]()
     for run in broken_waves(model, seen):
         try:
-            return _first_to_converge(map(_on_a_disk, run.settled(3.0, 3)), memory)
+            return _from_run(run, 3.0, 3, memory)
         except NoSpiralError as error:
             seen.append(str(error))
         except ConvergenceError as error:

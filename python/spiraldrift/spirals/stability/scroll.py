@@ -76,8 +76,8 @@ def scroll_spectrum(spiral: Spiral, wavenumbers: ArrayLike | None = None) -> Scr
         given.ndim == 1 and 0 < len(given) <= _MOST_WAVENUMBERS and np.abs(given).max() <= 10 * unit
     ):
         raise InputError(
-            f"wavenumbers must list 1 to {_MOST_WAVENUMBERS} numbers, none over {10 * unit:.3g}, where diffusion "
-            f"damps a hundred times faster than the spiral turns. But it is {wavenumbers!r:.60}."
+            f"wavenumbers must list 1 to {_MOST_WAVENUMBERS} numbers, none over {10 * unit:.3g}, where "
+            f"diffusion damps a hundred times faster than the spiral turns. But it is {wavenumbers!r:.60}."
         )
     rigid, modes, tolerance = wave.solved.rigid, wave.solved.modes, min(wave.error, 1e-6)
     with serial_blas(), progress("Scroll waves", None, " wavenumbers") as report:
@@ -150,8 +150,8 @@ class _Branch:
         last = self._known[ks[-1]][0].real
         if last > 0 or (self._end < _LEAST_RANGE * self._unit and last > _DAMPED * self._rigid.omega):
             warn(
-                f"The {name} branch was followed only to k = {ks[-1]:.3g}, where its growth rate is {last:.2g}. "
-                "So the critical thickness may be smaller than it says."
+                f"The {name} branch was followed only to k = {ks[-1]:.3g}, where its growth rate is "
+                f"{last:.2g}. So the critical thickness may be smaller than it says."
             )
         if not growing or growing[-1] + 1 == len(ks) or self._known[ks[growing[-1] + 1]][0].real > 0:
             return ks[growing[-1]] if growing else 0.0

@@ -1,4 +1,4 @@
-"""The plane wave of a stiff excitable medium, such as heart muscle: from rest, to a beat, to a paced cable."""
+"""The plane wave of a stiff excitable medium, such as heart muscle, from a paced cable."""
 
 from __future__ import annotations
 

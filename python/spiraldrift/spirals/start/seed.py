@@ -29,7 +29,7 @@ from .pulse import Pulse, paced_pulse
 
 _FIRST_NODES = (60, 320)  # across the box
 _MOST_NODES = 800
-_MOST_WORK = 3e10  # cell updates
+_MOST_EFFORT = 4e11  # Operations on cells: under a minute. An ionic model gets twenty times as many.
 _MOST_SMOOTH_SPECIES = 4  # With more, a model is taken to be ionic, and its plane wave is tried first.
 _STEADY, _MOST_ROUNDS, _WORK_TO_STEADY = 0.004, 15, 5e8  # A meander never passes, so the last two end it.
 _WAVES_ACROSS = 0.6  # The first box for a paced wave. With half, the tip's first run often ends on a wall.
@@ -66,7 +66,7 @@ class CoarseRun:
         self.model, self.state, self.dx, self.scales, self.isolines = model, state, dx, scales, isolines
         self.longest_step = scales.period / 400  # whatever the grid
         self.dt = min(default_step(model, state, dx), self.longest_step)
-        self.most_work = _MOST_WORK
+        self.most_effort, self.effort, self.widening = _MOST_EFFORT, 0.0, 1.0
         self.is_stiff = False  # Whether the grid is one that hardly resolves the front.
         self._margin = dx * min(state.shape[1:]) / 6
         self.corner, self.time, self.work = 0j, 0.0, 0.0
@@ -89,6 +89,7 @@ class CoarseRun:
         state = _wound(pulse.cycle, 2 * int(np.clip(side / pulse.dx, _FIRST_NODES[0], _MOST_NODES) / 2))
         isolines = isolines_of_field(model, state) or isolines_of_cycle(model, pulse.cycle.states)
         run = cls(model, state, pulse.dx, scales, isolines)
+        run.most_effort *= 20 if _is_ionic(model) else 1
         run.is_stiff, run.longest_step, run.dt = True, pulse.dt, min(run.dt, pulse.dt)
         return run
 
@@ -147,7 +148,7 @@ class CoarseRun:
             self.turn(0.7)
 
     def steady(self) -> None:
-        """Turn until the frequency stops changing, as far as that is cheap. An oscillatory medium needs long."""
+        """Turn until the frequency stops changing, if that is cheap. An oscillatory medium needs long."""
         began = self.work
         for _ in range(_MOST_ROUNDS):
             before = self.rotation()[1]
@@ -201,10 +202,8 @@ class CoarseRun:
                     raise NoSpiralError(
                         f"{self.where()}, the end of a wave made {done:.1f} turns by t = {self.time:.3g}"
                     )
-                if self.work > self.most_work:
-                    raise NoSpiralError(
-                        f"{self.where()}, the limit of {self.most_work:.1g} cell steps came at t = {self.time:.3g}"
-                    )
+                if self.effort > self.most_effort:
+                    raise NoSpiralError(f"{self.where()}, the limit on work came at t = {self.time:.3g}")
 
     def where(self) -> str:
         return f"in a simulation of {self.state.shape[2]} × {self.state.shape[1]} nodes at dx = {self.dx:.2g}"
@@ -251,6 +250,7 @@ class CoarseRun:
             return self._run(duration)
         self.take(engine, tracker)
         self.work += engine.step * self.state[0].size
+        self.effort += engine.step * self.state[0].size * engine.operations
         return outcome
 
     def take(self, engine: Engine, tracker: _core.Tracker) -> None:
@@ -275,7 +275,9 @@ class CoarseRun:
         velocity = np.sum(np.diff(place) * np.exp(-0.5j * (angle[1:] + angle[:-1]))) / (t[-1] - t[0])
         arm = velocity / (1j * spin) * np.exp(1j * angle[-1])
         period = min(2 * np.pi / abs(spin), 1.5 * self.scales.period)
-        radius = abs(arm) + max(0.4 * self.scales.speed * period, 16 * self.scales.front_width)
+        radius = abs(arm) + self.widening * max(
+            0.4 * self.scales.speed * period, 16 * self.scales.front_width
+        )
         return complex(place[-1] - arm), float(spin), float(radius)
 
 
@@ -325,8 +327,12 @@ def broken_waves(model: Model, seen: list[str]) -> Iterator[CoarseRun]:
         for widening in (1.0, 1.7):
             yield CoarseRun.from_pulse(model, pulse, widening)
 
+    spent = 0.0
     for starts in (of_pulse, of_cycles) if _is_ionic(model) else (of_cycles, of_pulse):
-        yield from starts()
+        for run in starts():
+            yield run
+            if (spent := spent + run.effort / run.most_effort) > 1:
+                return
 
 
 def no_spiral(model: Model, seen: list[str]) -> NoSpiralError:
@@ -345,8 +351,6 @@ def first_spiral(model: Model, turns: float, stiff_turns: float | None = None) -
             run.turn(stiff_turns if run.is_stiff and stiff_turns else turns)
         except NoSpiralError as error:
             seen.append(str(error))
-            if run.work > _MOST_WORK / 3:
-                break
         else:
             return run
     raise no_spiral(model, seen)

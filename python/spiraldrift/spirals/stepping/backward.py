@@ -77,7 +77,7 @@ def backward_pass(
     memory: float,
     probes: list[Request] | None,
 ) -> Pass:
-    """From the run's state, for up to this many cycles before the window. `model` is the one with no blend."""
+    """From the run's state, for up to this many cycles before the window. `model` has no blend."""
     dx, dt, steps = run.dx, run.dt, 2 * math.pi / abs(rough.omega) / run.dt
     frames = _FRAMES_A_TURN[run.is_stiff]
     length = int(
@@ -193,7 +193,7 @@ def _tip_weights(motion: Steady, t: Floats, dx: float) -> Complexes:
 
 
 def _probes(frame: GridFrame, lead: int, is_flower: bool) -> list[Request]:
-    """The tension, a field and a source on the lead species, and the parameters that the spiral feels most."""
+    """The tension, a field and a source on the lead species, and the parameters felt most."""
     turning = frozenset({(1, 0), (-1, 0)})  # What locks a flower's orientation, too.
     model, steady = frame.model, frozenset({(0, 0), (0, 1)}) | (turning if is_flower else frozenset())
     mobilities = [model.diffusion / np.abs(model.diffusion).max(), np.diag(np.eye(len(frame.state))[lead])]

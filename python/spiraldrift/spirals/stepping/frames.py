@@ -40,7 +40,7 @@ def _felt(model: Model, dt: float, parameter: str | None) -> tuple[list[int], Po
 
 
 class GridFrame:
-    """Implements `interface.Frame`, in the laboratory's own axes and with the simulation's own differences."""
+    """Implements `interface.Frame`, in the laboratory's axes and with the simulation's own differences."""
 
     sense = 1
 

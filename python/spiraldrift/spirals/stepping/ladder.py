@@ -48,7 +48,7 @@ class Ladder:
         self._cycles, self._room, self._spent, self._last_cost = _FIRST_CYCLES, 0.0, 0.0, 0.0
         self._blend_error = 0.0
         self.shortfall = ""
-        run.most_work = math.inf
+        run.most_effort = math.inf
 
     def wave(self, dx: float | None, dt: float | None) -> SteppedWave:
         passes = [self._first_pass(dx, dt)]

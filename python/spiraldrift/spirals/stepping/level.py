@@ -1,4 +1,4 @@
-"""A spiral's response functions on one grid: the stretch of time that they are averaged over, and its sums."""
+"""A spiral's response functions on one grid: the time that they are averaged over, and its sums."""
 
 from __future__ import annotations
 
@@ -120,7 +120,7 @@ class Level:
     def sums(
         self, density: Density, harmonics: Iterable[complex], modes: Iterable[int]
     ) -> Mapping[tuple[int, complex, int], Complexes]:
-        """For the mode n, the harmonic and the density's term m: the limit and its doubts, as [row, spline]."""
+        """For the mode n, the harmonic and the term m: the limit and its doubts, as [row, spline]."""
         name, pairs = name_of(density), [(k, n) for k in harmonics for n in modes]
 
         def has(j: int, n: int) -> bool:

@@ -40,8 +40,8 @@ def settle(run: CoarseRun, tolerance: float, most_work: float) -> Steady:
         return motion
     raise _unsteady(
         run,
-        f"the tip's path was irregular up to t = {run.time:.4g}: in each of the last {irregular} stretches of "
-        f"{_TURNS:g} turns, it never came to repeat itself, and it last strayed from the best flower by "
+        f"the tip's path was irregular up to t = {run.time:.4g}: in each of the last {irregular} stretches "
+        f"of {_TURNS:g} turns, it never came to repeat itself, and it last strayed from the best flower by "
         f"{motion.scatter:.2g}",
     )
 

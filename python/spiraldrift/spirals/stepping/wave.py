@@ -84,8 +84,8 @@ class SteppedWave:
             return ""
         return (
             f"The meander is nearly resonant: the flower goes round once in "
-            f"{abs(self.portrait.omega / self.precession):.0f} turns. Predictions are means over that time, and "
-            "even a weak perturbation can lock its orientation."
+            f"{abs(self.portrait.omega / self.precession):.0f} turns. Predictions are means over that time, "
+            "and even a weak perturbation can lock its orientation."
         )
 
     def wall_distance(self, error: float) -> float:
