@@ -36,8 +36,8 @@ std::shared_ptr<Table> make_table(std::tuple<int, int, int> lattice, const Array
                                   const Array<double>& coefficients, const Program& formulas,
                                   const Array<double>& scalars) {
   const auto [bits, first, intervals] = lattice;
-  return std::make_shared<Table>(Intervals{bits, first, intervals}, to_vector(breaks),
-                                 coefficients.data(), coefficients.size(), formulas, to_vector(scalars));
+  return std::make_shared<Table>(Intervals{bits, first, intervals}, to_vector(breaks), coefficients.data(),
+                                 coefficients.size(), formulas, to_vector(scalars));
 }
 
 }  // namespace

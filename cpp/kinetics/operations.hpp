@@ -126,8 +126,8 @@ struct Operations {
   static P op_pow(P a, P b) { return pow_by_lane(a, b); }
 #endif
 
-#define SPIRALDRIFT_BY_LANE(name)                                                   \
-  static P op_##name(P a) {                                                         \
+#define SPIRALDRIFT_BY_LANE(name)                                                      \
+  static P op_##name(P a) {                                                            \
     return by_lane<Real>([](double x, double /*unused*/) { return ::name(x); }, a, a); \
   }
   SPIRALDRIFT_BY_LANE(log1p)

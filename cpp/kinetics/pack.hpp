@@ -184,21 +184,21 @@ SPIRALDRIFT_INLINE bool all_equal(Pack<float> a, Pack<float> b) {
   return _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_NEQ_UQ)) == 0;
 }
 #else
-#define SPIRALDRIFT_PORTABLE(Real)                                                   \
-  SPIRALDRIFT_INLINE Pack<Real> square_root(Pack<Real> a) {                          \
+#define SPIRALDRIFT_PORTABLE(Real)                                                      \
+  SPIRALDRIFT_INLINE Pack<Real> square_root(Pack<Real> a) {                             \
     return by_lane<Real>([](double x, double /*unused*/) { return ::sqrt(x); }, a, a);  \
-  }                                                                                  \
-  SPIRALDRIFT_INLINE Pack<Real> rounded_down(Pack<Real> a) {                         \
+  }                                                                                     \
+  SPIRALDRIFT_INLINE Pack<Real> rounded_down(Pack<Real> a) {                            \
     return by_lane<Real>([](double x, double /*unused*/) { return ::floor(x); }, a, a); \
-  }                                                                                  \
-  SPIRALDRIFT_INLINE bool all_equal(Pack<Real> a, Pack<Real> b) {                    \
-    Real unequal[kLanes<Real>];                                                      \
-    store(unequal, a == b ? Pack<Real>{} : broadcast<Real>(1));                      \
-    Real count = 0;                                                                  \
-    for (const Real lane : unequal) {                                                \
-      count += lane;                                                                 \
-    }                                                                                \
-    return count == 0;                                                               \
+  }                                                                                     \
+  SPIRALDRIFT_INLINE bool all_equal(Pack<Real> a, Pack<Real> b) {                       \
+    Real unequal[kLanes<Real>];                                                         \
+    store(unequal, a == b ? Pack<Real>{} : broadcast<Real>(1));                         \
+    Real count = 0;                                                                     \
+    for (const Real lane : unequal) {                                                   \
+      count += lane;                                                                    \
+    }                                                                                   \
+    return count == 0;                                                                  \
   }
 SPIRALDRIFT_PORTABLE(double)
 SPIRALDRIFT_PORTABLE(float)

@@ -19,10 +19,9 @@ Table::Table(Intervals lattice, std::vector<double> breaks, const double* coeffi
   const auto rows = static_cast<std::size_t>(std::max(lattice.intervals, 0)) + breaks_.size() + 2;
   const std::size_t functions = code.outputs;
   const std::size_t columns = lookup(0).columns;
-  if (lattice.intervals < 1 || lattice.bits < -kMostBits ||
-      lattice.bits > kMostBits || code.inputs != 1 || functions < 1 ||
-      scalars_.size() != static_cast<std::size_t>(code.scalars) || size != rows * functions * kPowers ||
-      rows * columns * kPowers > std::numeric_limits<int>::max()) {
+  if (lattice.intervals < 1 || lattice.bits < -kMostBits || lattice.bits > kMostBits || code.inputs != 1 ||
+      functions < 1 || scalars_.size() != static_cast<std::size_t>(code.scalars) ||
+      size != rows * functions * kPowers || rows * columns * kPowers > std::numeric_limits<int>::max()) {
     throw std::invalid_argument("A table's coefficients do not fit its rows and its formulas.");
   }
   coefficients_ = Aligned<double>(rows * columns * kPowers);

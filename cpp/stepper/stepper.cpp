@@ -47,10 +47,14 @@ class Stepper<Real>::Advance {
     std::vector<Tiler<Real>> tilers;
     tilers.reserve(threads_);
     const std::vector<Read>& reads = stepper_.reads_;
-    const Layout layout{reads.data(), static_cast<int>(reads.size()),
-                        static_cast<int>(stepper_.stencil_.size()) * grid_.species(), grid_.line(),
-                        grid_.strings() / grid_.rows(), grid_.width()};
-    const Job<Real> job{stepper_.kernel_, stepper_.routine_.view(), layout, stride_, stepper_.recorded_.get(), stepper_.replayed_.get()};
+    const Layout layout{reads.data(),
+                        static_cast<int>(reads.size()),
+                        static_cast<int>(stepper_.stencil_.size()) * grid_.species(),
+                        grid_.line(),
+                        grid_.strings() / grid_.rows(),
+                        grid_.width()};
+    const Job<Real> job{stepper_.kernel_, stepper_.routine_.view(), layout,
+                        stride_,          stepper_.recorded_.get(), stepper_.replayed_.get()};
     for (int member = 0; member < threads_; ++member) {
       tilers.emplace_back(grid_, job, sizes_);
     }
@@ -156,8 +160,11 @@ class Stepper<Real>::Advance {
 template <class Real>
 Stepper<Real>::Stepper(Kernel<Real> kernel, Program program, Triple size, const std::vector<bool>& spreads,
                        Blocking blocking)
-    : kernel_(kernel), routine_(std::move(program)), grid_(size, spreads), blocking_(blocking),
- stencil_{{0, 0, 0}, {-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}} {
+    : kernel_(kernel),
+      routine_(std::move(program)),
+      grid_(size, spreads),
+      blocking_(blocking),
+      stencil_{{0, 0, 0}, {-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}} {
   if (kernel == nullptr || code().outputs != grid_.species()) {
     throw std::invalid_argument("The stepper needs a kernel, and a rule with one output for each species.");
   }
@@ -166,7 +173,8 @@ Stepper<Real>::Stepper(Kernel<Real> kernel, Program program, Triple size, const 
 template <class Real>
 void Stepper<Real>::set_stencil(std::vector<Triple> offsets) {
   const auto is_near = [&](const Triple& offset) {
-    return std::max(std::abs(offset.x), std::abs(offset.y)) <= 1 && std::abs(offset.z) <= (grid_.is_flat() ? 0 : 1);
+    return std::max(std::abs(offset.x), std::abs(offset.y)) <= 1 &&
+           std::abs(offset.z) <= (grid_.is_flat() ? 0 : 1);
   };
   if (!std::all_of(offsets.begin(), offsets.end(), is_near)) {
     throw std::invalid_argument("A stencil reaches at most one node along each axis of the grid.");
@@ -233,7 +241,8 @@ template <class Real>
 Outcome Stepper<Real>::advance(long long steps, const Real* scalars, std::ptrdiff_t stride, int threads,
                                Tracker* tracker) {
   const int fields = replayed_ ? replayed_->species() : grid_.fields();
-  if (code().inputs != (static_cast<int>(stencil_.size()) * grid_.species()) + fields + routine_.view().columns) {
+  if (code().inputs !=
+      (static_cast<int>(stencil_.size()) * grid_.species()) + fields + routine_.view().columns) {
     throw std::invalid_argument("The grid does not have the fields and tables that the rule reads.");
   }
   routine_.require_arguments();

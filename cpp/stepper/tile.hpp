@@ -42,17 +42,17 @@ struct Lookahead {
 
 template <class Real>
 struct Tile {
-  Real* const* source;      // Node (0, 0) of each species.
-  Real* const* target;      // The same as the source for a species whose neighbours are not read.
-  Real* const* field_rows;  // [field][string]
+  Real* const* source;          // Node (0, 0) of each species.
+  Real* const* target;          // The same as the source for a species whose neighbours are not read.
+  Real* const* field_rows;      // [field][string]
   std::ptrdiff_t field_stride;  // From a step's fields to the next step's.
   const Real* scalars;
   std::ptrdiff_t scalar_stride;  // From a step's scalars to the next step's.
   std::ptrdiff_t pitch;          // From a row to the next.
   std::ptrdiff_t down;           // From the first row to the one below, which at a wall is its mirror image.
   std::ptrdiff_t up;             // From any row to the one above, likewise.
-  int ny;       // the strings of the whole grid
-  int x_begin;  // x_begin and x_end are on lines.
+  int ny;                        // the strings of the whole grid
+  int x_begin;                   // x_begin and x_end are on lines.
   int x_end;
   int y_begin;
   int y_end;

@@ -6,12 +6,13 @@ import spiraldrift as sd
 from spiraldrift.models.model import system_of
 
 # Of the action potential to 90% repolarisation, in ms, after the potential is set to the kick. They come from
-# LSODA at a tolerance of 1e-8, on each model's CellML file or another transcription of it.
+# LSODA at a tolerance of 1e-8, on each model's CellML file or another transcription of it. Beeler and Reuter's
+# file rounds its factors, so that one is from the catalogue's own formulas.
 DURATIONS = {
     "fenton_karma": (0.5, 162.06),
     "mitchell_schaeffer": (0.5, 287.47),
     "bueno_orovio": (0.5, 273.07),
-    "beeler_reuter": (-30, 288.20),
+    "beeler_reuter": (-30, 285.90),
     "luo_rudy": (-30, 367.08),
     "ten_tusscher": (-30, 290.44),
 }

@@ -28,7 +28,7 @@ DEFAULT_TOL = 1e-5
 DEFAULT_MEMORY = 2e9
 _STEPPING_TOL = 1e-2
 _WORST_RETURNED = {"newton": 1e-2, "stepping": 0.5}
-_FALLBACK_EFFORT = DEFAULT_EFFORT / 10  # So that a search which Newton's method began ends in two minutes.
+_FALLBACK_EFFORT = DEFAULT_EFFORT / 8  # So that a search which Newton's method began ends in two minutes.
 _SLOW_ONSET = 15  # turns
 
 

@@ -60,12 +60,16 @@ def _from_run(run: CoarseRun, turns: float, count: int, memory: float) -> Solved
     """On a disk that is far too small, the rim selects another spiral than the simulation's."""
     solved = _first_to_converge(map(_on_a_disk, run.settled(turns, count)), memory)
     for _ in range(_MOST_WIDENINGS):
-        if Forecast(solved).errors[0] < _CRAMPED:
+        if not _is_cramped(solved) or len(run.ends()) != 1:
             break
         run.widening *= 2
         with contextlib.suppress(ConvergenceError, NoSpiralError):
             solved = _first_to_converge(map(_on_a_disk, run.settled(1.0, 2)), memory)
     return solved
+
+
+def _is_cramped(solved: Solved) -> bool:
+    return bool(Forecast(solved).errors[0] > _CRAMPED)
 
 
 def _on_a_disk(run: CoarseRun) -> Rigid:
@@ -124,14 +128,20 @@ def _from_spiral(model: Model, near: Solved, memory: float) -> Solved:
 
 
 def _from_nothing(model: Model, memory: float) -> Solved:
-    seen, failures = list[str](), list[ConvergenceError]()
+    seen, failures, cramped = list[str](), list[ConvergenceError](), list[Solved]()
     for run in broken_waves(model, seen):
         try:
-            return _from_run(run, 3.0, 3, memory)
+            solved = _from_run(run, 3.0, 3, memory)
         except NoSpiralError as error:
             seen.append(str(error))
         except ConvergenceError as error:
             failures.append(error)
-            if len(failures) > 1:
-                break
+        else:
+            if not _is_cramped(solved) or run.widening > 2**_MOST_WIDENINGS - 1:
+                return solved
+            cramped.append(solved)
+        if len(failures) + len(cramped) > 2:
+            break
+    if cramped:
+        return min(cramped, key=lambda solved: solved.modes.miss)
     raise failures[-1] if failures else no_spiral(model, seen)

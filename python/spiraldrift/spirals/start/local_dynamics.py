@@ -34,7 +34,7 @@ class Cycle:
 
 def equilibria(model: Model) -> list[Floats]:
     """Those that Newton's method reaches from a seeded cloud of starts, the most often reached first."""
-    kinetics, count = kinetics_of(model), len(model.species)
+    count = len(model.species)
     random = np.random.default_rng(0)
     starts = random.choice([-1.0, 1.0], (count, _STARTS)) * 10 ** random.uniform(-7, 4, (count, _STARTS))
     starts[:, : _STARTS // 4] = random.random((count, _STARTS // 4))
@@ -43,6 +43,19 @@ def equilibria(model: Model) -> list[Floats]:
         others = np.arange(count) != index
         starts[others, own] = random.random(starts[others, own].shape)
         starts[index, own] = random.uniform(-100, 100, starts[index, own].shape)
+    found = _roots(model, starts)
+    # Far from zero, as with an offset, Newton's method reaches only the outermost. Others lie near those.
+    nudges = random.choice([-1.0, 1.0], starts.shape) * 10 ** random.uniform(-3, 1, starts.shape)
+    for root in (
+        _roots(model, np.transpose(found)[:, np.arange(_STARTS) % len(found)] + nudges) if found else ()
+    ):
+        if not any(np.allclose(root, known, 1e-6, 1e-9 * np.abs(found).max()) for known in found):
+            found.append(root)
+    return found[:12]
+
+
+def _roots(model: Model, starts: Floats) -> list[Floats]:
+    kinetics = kinetics_of(model)
     states, settled = starts.copy(), np.zeros(_STARTS, dtype=bool)
     active = np.arange(_STARTS)
     with np.errstate(all="ignore"):

@@ -74,11 +74,13 @@ class CoarseRun:
         self.track = np.empty((0, 4))  # t, x, y, unwrapped orientation
 
     @classmethod
-    def from_cycle(cls, model: Model, cycle: Cycle, fineness: float) -> CoarseRun:
+    def from_cycle(cls, model: Model, cycle: Cycle, fineness: float, widening: float = 1.0) -> CoarseRun:
         """The cycle is laid round the angle, which makes a wave with a free end."""
         scales = Scales.estimate(model, cycle.states, float(cycle.t[-1]))
         dx = 1.2 * scales.front_width / fineness
-        nodes = 2 * int(np.clip(1.3 * fineness * scales.speed * scales.period / dx, *_FIRST_NODES) / 2)
+        nodes = 2 * int(
+            widening * np.clip(1.3 * fineness * scales.speed * scales.period / dx, *_FIRST_NODES) / 2
+        )
         return cls(model, _wound(cycle, nodes), dx, scales, isolines_of_cycle(model, cycle.states))
 
     @classmethod
@@ -311,8 +313,9 @@ def broken_waves(model: Model, seen: list[str]) -> Iterator[CoarseRun]:
         found = False
         for cycle in islice(cycles(model), 3):
             found = True
-            for fineness in (1.0, 1.6):  # A coarse grid can block a weak wave, or distort the guess.
-                yield CoarseRun.from_cycle(model, cycle, fineness)
+            # A coarse grid can block a weak wave, and near walls can unsettle a spiral.
+            for fineness, widening in ((1.0, 1.0), (1.6, 1.0), (1.3, 2.5)):
+                yield CoarseRun.from_cycle(model, cycle, fineness, widening)
         if not found:
             seen.append(
                 "from the equilibria that were found, no trial kick set off a pulse or an oscillation"

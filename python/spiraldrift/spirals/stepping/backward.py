@@ -36,6 +36,7 @@ _TIPS_A_TURN = 48
 _FRAMES_A_TURN = {False: 24, True: 60}  # By whether the grid is stiff: its sums are then noisy in time.
 _TAPE_BYTES = 12e6  # A longer tape leaves the cache, and a shorter one spends its time in Python.
 _PARAMETERS = 4  # The most that the error is judged by. Others get an error of their own when they are used.
+_SMOOTH = 1e-3
 _GROWTH = 300  # A response that grows by more than this has no limit.
 _CANCELLATION = 0.05
 _ON_THE_CENTRE = 0.02  # cells
@@ -51,6 +52,8 @@ class Pass:
     motion: Steady
     probes: list[Request]
     limit: Limit
+    forces: Complexes  # Each probe's mean over each cycle.
+    sizes: Floats  # What each one's error is measured against.
     frame: GridFrame  # Near χ = 0,
     frame_turn: float  # and its φ.
     reach: Floats  # The response functions' weight on each of the rings' splines.
@@ -80,11 +83,8 @@ def backward_pass(
     """From the run's state, for up to this many cycles before the window. `model` has no blend."""
     dx, dt, steps = run.dx, run.dt, 2 * math.pi / abs(rough.omega) / run.dt
     frames = _FRAMES_A_TURN[run.is_stiff]
-    length = int(
-        np.clip(min(_TAPE_BYTES / run.state.nbytes, 32), 12, None).clip(
-            1, max(1, steps / max(frames, _TIPS_A_TURN))
-        )
-    )
+    longest = 32 if run.is_stiff else int(np.clip(_TAPE_BYTES / run.state.nbytes, 16, 32))
+    length = int(np.clip(steps / max(frames, _TIPS_A_TURN), 1, longest))
     every, stride = (max(1, round(steps / count / length)) for count in (_TIPS_A_TURN, frames))
     window = math.ceil(window_of(rough) / dt / length / every)  # in tips
     span = math.ceil((cycles + 1.2) * rough.cycle / dt / length / every) * every  # in segments
@@ -105,7 +105,7 @@ def backward_pass(
     timing = _timing(motion, dx, dt, length, span, stride)
     rings, series = Rings(engine.nx, dx, motion.centre), Series()
     scales = np.ptp(run.state, axis=(1, 2))[:, None, None]
-    reaches, carried = list[Floats](), list[complex]()
+    reaches, carried = list[Floats](), list[list[complex]]()
     limit, nearest, next_look = None, (np.inf, 0.0), FEWEST_CYCLES
     with progress(f"Stepping back at dx = {dx:.3g}", rewind.segments, " segments") as report:
         for segment, state in rewind.backwards():
@@ -144,11 +144,14 @@ def backward_pass(
             done = len(reaches) * stride * length * dt / motion.cycle - 1.1
             if is_frame and (done > next_look or segment < stride):
                 means = timing.cycle_means(len(reaches))
-                forces = _forces(series, probes or [], rings, timing, means)
+                forces, sizes = _forces(series, probes or [], rings, timing, means)
                 gains, gain_error = _gains(
                     np.asarray(means @ carried), window_of(rough) / 2 / motion.cycle + 1
                 )
-                limit, next_look = limit_of(forces * gains[:, np.newaxis]), int(1.1 * done) + 1
+                forces = forces * gains[:, np.newaxis]
+                values = np.abs(forces[len(forces) // 2 :].mean(axis=0))
+                sizes = np.maximum(values, sizes * np.abs(gains[len(forces) // 2 :]).mean())
+                limit, next_look = limit_of(forces / sizes), int(1.1 * done) + 1
                 if limit.error < aim or segment < stride:
                     break
     assert limit is not None
@@ -164,7 +167,16 @@ def backward_pass(
     level = Level(model, widths, timing, state, first_vectors, level_weights, memory, series)
     reach = np.mean(reaches[len(reaches) // 2 :], axis=0)
     return Pass(
-        level, motion, probes, limit, shown, nearest[1], reach, distance(early, late, dx) + gain_error
+        level,
+        motion,
+        probes,
+        limit,
+        forces,
+        sizes,
+        shown,
+        nearest[1],
+        reach,
+        distance(early, late, dx) + gain_error,
     )
 
 
@@ -214,19 +226,17 @@ def _probes(frame: GridFrame, lead: int, is_flower: bool) -> list[Request]:
 def _gains(carried: Complexes, back: float) -> tuple[Complexes, float]:
     """Factors on each cycle's forces that undo the pull of the walls and the lattice, and their error.
 
-    That pull makes a shift of the spiral grow or fade, and the whole response with it. So does the response
-    to a flow that carries everything, which no slow mode touches. It is taken back to the window's middle.
+    That pull makes a shift of the spiral grow, fade or circle, and the whole response with it. So does the
+    response to a flow that carries everything, which no slow mode touches. That one is 1 on a smooth grid.
+    On a rough one it is taken back by this many cycles, to the window's middle.
     """
-    cycles, logarithms = (
-        back + np.arange(len(carried)),
-        np.log(np.abs(carried)) + 1j * np.unwrap(np.angle(carried)),
-    )
-    skipped, near = 1, max(len(carried) // 2, FEWEST_CYCLES - 1)
-    whole, half = (
-        np.polyfit(cycles[part], logarithms[part], 1)[1]
-        for part in (slice(skipped, None), slice(skipped, near + skipped))
-    )
-    return np.exp(whole - logarithms), float(abs(whole - half))
+    fine, rough = carried.T
+    cycles, logarithms = back + np.arange(len(fine)), np.log(np.abs(fine)) + 1j * np.unwrap(np.angle(fine))
+    half = max(len(fine) // 2, FEWEST_CYCLES - 1)
+    whole, near = (np.polyfit(cycles[1:end], logarithms[1:end], 1)[1] for end in (None, 1 + half))
+    if (roughness := float(abs(np.mean(rough / fine) - 1))) < abs(whole - near) or roughness < _SMOOTH:
+        return 1 / fine, roughness
+    return np.exp(whole - logarithms), float(abs(whole - near))
 
 
 def probed(request: Request) -> tuple[complex, int]:
@@ -236,9 +246,11 @@ def probed(request: Request) -> tuple[complex, int]:
     return int(isinstance(action, Source)), int(isinstance(action, Advection))
 
 
-def _forces(series: Series, probes: list[Request], rings: Rings, timing: Timing, means: Floats) -> Complexes:
-    """Each probe's mean over each cycle, relative to its size."""
-    columns = []
+def _forces(
+    series: Series, probes: list[Request], rings: Rings, timing: Timing, means: Floats
+) -> tuple[Complexes, Floats]:
+    """Each probe's mean over each cycle, and the least size that its error is measured against."""
+    columns, sizes = [], []
     for request in probes:
         harmonic, m = probed(request)
         order = m + int(harmonic.real) - 1
@@ -246,6 +258,6 @@ def _forces(series: Series, probes: list[Request], rings: Rings, timing: Timing,
             series[name_of(request.density), m, 1][order]
         )
         parts = sums * rings.radii ** abs(order)
-        late = parts[len(parts) // 2 :].mean(axis=0)
-        columns.append(parts.sum(axis=1) / max(abs(late.sum()), _CANCELLATION * np.abs(late).sum(), 1e-300))
-    return np.transpose(columns)
+        columns.append(parts.sum(axis=1))
+        sizes.append(max(_CANCELLATION * np.abs(parts[len(parts) // 2 :]).sum(axis=1).mean(), 1e-300))
+    return np.transpose(columns), np.array(sizes)

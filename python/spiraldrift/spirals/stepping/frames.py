@@ -15,7 +15,10 @@ from ...kernels.pointwise import Pointwise
 from ...models.model import Model, system_of
 from ...simulation.rule import STEP, reactions
 
-_SIXTH_ORDER = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60
+_DIFFERENCES = (  # of tenth and of sixth order
+    np.array([-2, 25, -150, 600, -2100, 0, 2100, -600, 150, -25, 2]) / 2520,
+    np.array([-1, 9, -45, 0, 45, -9, 1]) / 60,
+)
 _KNOT_SPACING = 2  # cells. With less, the lattice shows in the rings, and with more, small disks are blurred.
 
 
@@ -62,17 +65,17 @@ class GridFrame:
             slope[rows] = values(self.state)
         return slope
 
-    def carried(self) -> complex:
-        """Minus the velocity in a flow that carries every species. It is 1, as far as the grid is smooth."""
-        along, across = (
-            scipy.ndimage.correlate1d(self.state, _SIXTH_ORDER, axis, mode="mirror") for axis in (2, 1)
-        )
-        x, y = self._moves
-        return (
-            complex(np.vdot(x, along) + np.vdot(y, across), np.vdot(y, along) - np.vdot(x, across))
-            * -self._dx
-            / 2
-        )
+    def carried(self) -> list[complex]:
+        """Minus the velocity in a flow that carries every species: 1, as far as the two differences agree."""
+        (x, y), found = self._moves, []
+        for stencil in _DIFFERENCES:
+            along, across = (
+                scipy.ndimage.correlate1d(self.state, stencil, axis, mode="mirror") for axis in (2, 1)
+            )
+            found.append(
+                complex(np.vdot(x, along) + np.vdot(y, across), np.vdot(y, along) - np.vdot(x, across))
+            )
+        return [-self._dx / 2 * value for value in found]
 
     def gradient(self, field: AnyArray) -> tuple[AnyArray, AnyArray]:
         along, across = np.zeros_like(field), np.zeros_like(field)

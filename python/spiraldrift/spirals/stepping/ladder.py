@@ -33,7 +33,8 @@ _CLEARANCE = {False: 0.15, True: 0.3}  # In rough wavelengths, while the motion 
 _MOST_LEVELS = 7
 _FIRST_CYCLES, _MOST_CYCLES = 14, 350
 _FAR_FROM_A_LIMIT = 0.2
-_FIRST_ROOM = 0.42  # wavelengths from the tip to the wall
+_MOST_RETRIES = 4
+_FIRST_ROOM = {False: 0.42, True: 0.36}  # wavelengths from the tip to the wall
 _WIDER = 1.5  # The blend's error goes as its width squared, so this changes the forces by more than it.
 _WALL_ERROR = 30  # over the share of the response functions' weight that lies beyond the wall
 
@@ -71,7 +72,7 @@ class Ladder:
                 )
                 return wave
             self._refine(self._run.dx / _REFINEMENT, self._run.dt / _REFINEMENT**2)
-            finer = self._pass(self._widths)
+            finer = self._pass(self._attempt(self._widths))
             passes, self.shortfall = [*passes, finer] if _is_alike(finer, passes[-1]) else [finer], ""
 
     def _with_a_coarser(self, passes: list[Pass], run: CoarseRun) -> list[Pass]:
@@ -80,7 +81,7 @@ class Ladder:
         with contextlib.suppress(ConvergenceError, NoSpiralError):
             if run.dx == passes[0].level.timing.dx:
                 self._refine(run.dx * _REFINEMENT, run.dt * _REFINEMENT**2)
-                longer = [self._pass(self._widths, may_retry=False), *passes]
+                longer = [self._attempt(self._widths), *passes]
                 if _is_alike(*longer[:2]) and self._grid_error(longer) < self._grid_error(passes):
                     passes = longer
         self._run, self._last_cost = kept, cost
@@ -113,19 +114,23 @@ class Ladder:
             self._settle()
         self._widths, shortening = blend_widths(self._model, run.state, self._later())
         run.dt = dt or run.dt * shortening
-        if not any(self._widths):
-            return self._pass(self._widths)
         try:
-            found = self._pass(self._widths)
+            found = self._attempt(self._widths)
         except GrowthError:
+            if not any(self._widths):
+                raise
             self._widths = tuple(2 * width for width in self._widths)
-            found = self._pass(self._widths)
+            found = self._attempt(self._widths)
+        if not any(self._widths):
+            return self._pass(found)
         kept, cost, self._run = run, self._last_cost, copy.copy(run)
-        try:
-            wider = self._pass(tuple(_WIDER * width for width in self._widths), may_retry=False)
-        finally:
-            self._run, self._last_cost = kept, cost
-        self._blend_error = self._error([wider, found], np.array([[0, 1], [1, -1]]), own_doubts=False)
+        wider = self._attempt(tuple(_WIDER * width for width in self._widths))
+        self._run, self._last_cost = kept, cost
+        both = slice(2, min(len(found.forces), len(wider.forces)))
+        change = np.abs(wider.forces[both].mean(axis=0) - found.forces[both].mean(axis=0))
+        self._blend_error = float(np.max(change / found.sizes))
+        found = self._pass(found)
+        self._blend_error = float(np.max(change / found.sizes))
         return found
 
     def _later(self) -> Floats:
@@ -142,52 +147,55 @@ class Ladder:
         finally:
             self._spent += (run.work - began) * self._operations / 10  # A backward pass costs ten times this.
 
-    def _pass(self, widths: tuple[float, ...], may_retry: bool = True) -> Pass:
+    def _pass(self, found: Pass) -> Pass:
         """Again in a larger box, or for longer, until the walls and the slow modes are within the aim."""
-        run = self._run
-        run.model, is_first = blended(self._model, widths), self._probes is None
-        for attempt in range(5):
-            motion = self._settle()
-            speed, _ = front_sizes(run.state, self._later(), run.dx, run.dt, run.isolines.first)
-            self._room = self._room or _FIRST_ROOM * speed * 2 * math.pi / abs(motion.omega)
-            radius, side = motion.reach + max(self._room, 8 * run.dx), run.dx * run.state.shape[1]
-            is_moved = abs(motion.centre - run.corner - side * (0.5 + 0.5j)) > 0.04 * radius
-            if is_moved or not 0.99 < side / 2 / radius < 1.15:
-                run.recentre(motion.centre, radius, motion.reach)
-                run.turn(3)
-            found = backward_pass(
-                run,
-                self._model,
-                widths,
-                motion,
-                cycles=self._cycles,
-                aim=self._aim / 6,
-                memory=self._memory,
-                probes=self._probes,
-            )
-            timing, self._probes = found.level.timing, found.probes
-            duration = window_of(motion) + timing.segments * timing.length * timing.dt
-            self._last_cost = duration / run.dt * run.state[0].size * self._operations
-            self._spent += self._last_cost
-            needed = wall_distance(_reach(found), self._aim / 30 / _WALL_ERROR)
-            is_cramped = _wall_error(found) > max(self._aim / 4, found.limit.error / 4)
-            is_short = found.limit.error > self._aim / 3 and self._cycles < _MOST_CYCLES
+        aim = max(self._aim, min(self._blend_error, _FAR_FROM_A_LIMIT / 2) * 3)
+        for _ in range(_MOST_RETRIES):
+            is_cramped = _wall_error(found) > max(aim / 4, min(found.limit.error, aim))
+            is_short = found.limit.error > aim / 3 and self._cycles < _MOST_CYCLES
             longer = min(self._cycles * (12 if found.limit.error > _FAR_FROM_A_LIMIT else 4), _MOST_CYCLES)
             cost = (
                 self._last_cost * (2 if is_cramped else 1) * (0.8 * longer / self._cycles if is_short else 1)
             )
-            if (
-                not (may_retry and (is_cramped or is_short))
-                or self._spent + cost > 0.6 * self._effort
-                or attempt == 4
-            ):
-                if is_first:  # Later boxes are too tight to show how far the response reaches.
-                    self._room = min(self._room, max(1.25 * (needed - motion.reach), self._room / 2))
+            if not (is_cramped or is_short) or self._spent + cost > self._effort:
                 break
             if is_cramped:
-                self._room = float(np.clip(needed - motion.reach, 1.2 * self._room, 1.7 * self._room))
+                self._room = float(np.clip(self._needed_room(found), 1.2 * self._room, 1.7 * self._room))
             if is_short:
                 self._cycles = longer
+            found = self._attempt(self._widths, aim)
+        return found
+
+    def _needed_room(self, found: Pass) -> float:
+        return wall_distance(_reach(found), self._aim / 30 / _WALL_ERROR) - found.motion.reach
+
+    def _attempt(self, widths: tuple[float, ...], aim: float | None = None) -> Pass:
+        run = self._run
+        run.model, is_first = blended(self._model, widths), self._probes is None
+        motion = self._settle()
+        speed, _ = front_sizes(run.state, self._later(), run.dx, run.dt, run.isolines.first)
+        self._room = self._room or _FIRST_ROOM[run.is_stiff] * speed * 2 * math.pi / abs(motion.omega)
+        radius, side = motion.reach + max(self._room, 8 * run.dx), run.dx * run.state.shape[1]
+        is_moved = abs(motion.centre - run.corner - side * (0.5 + 0.5j)) > 0.04 * radius
+        if is_moved or not 0.99 < side / 2 / radius < 1.15:
+            run.recentre(motion.centre, radius, motion.reach)
+            run.turn(3)
+        found = backward_pass(
+            run,
+            self._model,
+            widths,
+            motion,
+            cycles=self._cycles,
+            aim=(aim or self._aim) / 6,
+            memory=self._memory,
+            probes=self._probes,
+        )
+        timing, self._probes = found.level.timing, found.probes
+        duration = window_of(motion) + timing.segments * timing.length * timing.dt
+        self._last_cost = duration / run.dt * run.state[0].size * self._operations
+        self._spent += self._last_cost
+        if is_first and not run.is_stiff:  # Later boxes are too tight to show how far the response reaches.
+            self._room = min(self._room, max(1.25 * self._needed_room(found), self._room / 2))
         return found
 
     def _error(self, passes: list[Pass], mixing: Floats, own_doubts: bool) -> float:
