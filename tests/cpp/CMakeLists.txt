@@ -13,6 +13,7 @@ endfunction()
 
 add_check(stepper)
 add_check(interpreter)
+add_check(spans)
 add_check(tips)
 add_check(quadrature)
 if(TARGET polar_support)

@@ -36,7 +36,8 @@ std::vector<Operation> operations() {
       SPIRALDRIFT_LIBM(sin, -9, 9),     SPIRALDRIFT_LIBM(cos, -9, 9),     SPIRALDRIFT_LIBM(tan, -1, 1),
       SPIRALDRIFT_LIBM(asin, -1, 1),    SPIRALDRIFT_LIBM(acos, -1, 1),    SPIRALDRIFT_LIBM(atan, -9, 9),
       SPIRALDRIFT_LIBM(sinh, -9, 9),    SPIRALDRIFT_LIBM(cosh, -9, 9),    SPIRALDRIFT_LIBM(erf, -9, 9),
-      SPIRALDRIFT_LIBM(floor, -9, 9),   SPIRALDRIFT_LIBM(erfc, -9, 9),
+      SPIRALDRIFT_LIBM(floor, -9, 9),   SPIRALDRIFT_LIBM(erfc, -9, 9),    SPIRALDRIFT_LIBM(log, 0.999, 1.001),
+      SPIRALDRIFT_LIBM(log, 1e-30, 1e-20),
       SPIRALDRIFT_IS(copy, a, -9, 9),               SPIRALDRIFT_IS(neg, -a, -9, 9),
       SPIRALDRIFT_IS(add, a + b, -9, 9),            SPIRALDRIFT_IS(sub, a - b, -9, 9),
       SPIRALDRIFT_IS(mul, a * b, -9, 9),            SPIRALDRIFT_IS(div, a / b, 1, 9),
@@ -77,11 +78,11 @@ void check_in_stepper(Random& random, const Operation& operation, Kernel<Real> k
   const Program program({{opcode_named(operation.name), kInputs, 0, kNeighbours, 2 * kNeighbours}}, kInputs,
                         3, 0, 0);
   const std::vector<double> given = arguments(random, operation, std::ptrdiff_t{2} * nx);
-  Stepper<Real> stepper(kernel, program, nx, 2, {false, false, false});
+  Stepper<Real> stepper(kernel, program, {nx, 2, 1}, {false, false, false});
   stepper.load(0, given.data());
   REQUIRE(stepper.advance(1, nullptr, 0, 1) == Outcome::kDone);
   std::vector<double> results(given.size());
-  stepper.grid().fetch(1, 0, 0, nx, 2, results.data());
+  stepper.grid().fetch(1, {}, {nx, 2, 1}, results.data());
   check_results<Real>(operation, given, results.data());
 }
 

@@ -145,8 +145,8 @@ def test_foreign_files(tmp_path):
 
 def test_a_newer_format(copy):
     with h5py.File(copy, "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(sd.FileFormatError, match=r"format 2, which is newer.*Upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(sd.FileFormatError, match=r"format 3, which is newer.*Upgrade"):
         sd.load(copy)
 
 

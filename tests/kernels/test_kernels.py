@@ -1,3 +1,4 @@
+import json
 import os
 import runpy
 import shutil
@@ -134,7 +135,7 @@ def test_a_failed_compilation_gives_the_compilers_message(tmp_path, monkeypatch)
     compiler.chmod(0o700)
     monkeypatch.setenv("SPIRALDRIFT_COMPILER", str(compiler))
     with pytest.warns(sd.SpiralDriftWarning, match="fatal error: no cstddef"):
-        sd.Simulation(sd.Model(UNCATALOGUED, diffusion=(1, 0)), np.zeros((2, 4, 4)), 0.2)
+        sd.Simulation(sd.Model(json.loads(UNCATALOGUED), diffusion=(1, 0)), np.zeros((2, 4, 4)), 0.2)
 
 
 @needs_compiler

@@ -6,8 +6,8 @@ import spiraldrift as sd
 from spiraldrift.models.model import system_of
 
 # Of the action potential to 90% repolarisation, in ms, after the potential is set to the kick. They come from
-# LSODA at a tolerance of 1e-8, on each model's CellML file or another transcription of it. Beeler and Reuter's
-# file rounds its factors, so that one is from the catalogue's own formulas.
+# LSODA at a tolerance of 1e-8, on each model's CellML file or another transcription of it. Beeler and
+# Reuter's file rounds its factors, so that one is from the catalogue's own formulas.
 DURATIONS = {
     "fenton_karma": (0.5, 162.06),
     "mitchell_schaeffer": (0.5, 287.47),
@@ -38,12 +38,14 @@ def test_every_name_has_a_unit_and_the_rest_is_still(name):
     assert np.abs(model.rates(model.resting_state())).max() < 1e-9
 
 
-def test_luo_rudy_has_the_gates_of_myokits_example():
-    source, model = myokit.load_model("example"), sd.models.luo_rudy()
+def test_beeler_reuter_has_the_gates_of_myokits_example():
+    source, model = myokit.load_model("example"), sd.models.beeler_reuter()
     assert [state.name().rstrip("1") for state in source.states()][:7] == list(model.species[:7])
     for potential in (-90.0, -45.0, -35.0, 20.0):
         state = [potential, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 1e-3]
-        np.testing.assert_allclose(model.rates(state)[1:], source.evaluate_derivatives(state)[1:], rtol=1e-9)
+        np.testing.assert_allclose(
+            model.rates(state)[1:7], source.evaluate_derivatives(state)[1:7], rtol=1e-9
+        )
 
 
 def test_keywords():

@@ -89,9 +89,15 @@ def test_an_assigned_state_keeps_the_clock():
         first.state = np.zeros((2, 11, 9))
 
 
-@pytest.mark.parametrize("tip", [{"u": 0, "v": 0}, None])
-def test_the_present_tips(tip):
-    model = sd.Model({"u": "-u", "m": "-m", "v": "-v"}, diffusion=(1, 0, 0), tip=tip)
+def test_the_present_tips_need_no_levels(barkley_spiral):
+    model = sd.Model({"u": "u*(1 - u)*(u - (v + 0.01)/0.7)/0.025", "v": "u - v"}, diffusion=(1, 0))
+    x = np.linspace(-8, 8, 81)
+    tips = sd.Simulation(model, barkley_spiral.sample(x, x), 0.2, origin=(-8, -8)).tips()
+    assert np.hypot(tips.x, tips.y) == pytest.approx([barkley_spiral.tip_radius], abs=0.3)
+
+
+def test_the_present_tips():
+    model = sd.Model({"u": "-u", "m": "-m", "v": "-v"}, diffusion=(1, 0, 0), tip={"u": 0, "v": 0})
     y, x = np.mgrid[-2:2:40j, -2:2:40j]
     state = np.array([np.tanh(y), np.tanh(y) ** 3, np.cos(np.pi * x / 2)])
     simulation = sd.Simulation(model, state, 4 / 39, origin=(3, -2))

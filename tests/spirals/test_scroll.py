@@ -38,8 +38,9 @@ def test_equal_diffusion_shifts_every_branch_alike():
     assert scroll.critical_thickness == np.inf
 
 
-def test_the_rigidity_continues_the_tension(barkley_rf):
-    scroll = sd.scroll_spectrum(barkley_rf.spiral, [0.04, 0.08])
-    k = scroll.wavenumbers
-    near, far = -(scroll.bending + barkley_rf.filament_tension * k**2) / k**4
-    assert (4 * near - far) / 3 == pytest.approx(scroll.rigidity, rel=0.005)
+def test_the_rigidity_continues_the_tension():
+    rf = sd.response_functions(sd.find_spiral(sd.models.barkley(), 1e-8))
+    scroll = sd.scroll_spectrum(rf.spiral, [0, 0.03, 0.05, 0.07])
+    k = scroll.wavenumbers[1:]
+    rest = -(scroll.bending[1:] - scroll.bending[0] + rf.filament_tension * k**2) / k**4
+    assert np.polyfit(k**2, rest, 2)[-1] == pytest.approx(scroll.rigidity, rel=0.005)

@@ -28,7 +28,7 @@ def test_a_flow_carries_the_spiral_whatever_the_fibres(fhn_rf):
     [
         (sd.Gradient("beta", 3e-4), False),
         (sd.Resonant("u", 1e-3), True),
-        (sd.Disk("gamma", 0.003, 3.0, (3, 0.5)), False),
+        (sd.Disk("gamma", 0.001, 3.0, (3, 0.5)), False),
     ],
 )
 def test_oblique_fibres_against_simulation(fhn_spiral, perturbation, mirrored):

@@ -83,7 +83,7 @@ def scroll_spectrum(spiral: Spiral, wavenumbers: ArrayLike | None = None) -> Scr
     with serial_blas(), progress("Scroll waves", None, " wavenumbers") as report:
         starts = [(-1j * rigid.omega, modes.w1), (0.0, modes.w0), *filter(None, [meander_mode(wave.solved)])]
         branches = [_Branch(rigid, unit, tolerance, *start) for start in starts]
-        rigidity = branches[0].fourth_order(math.sqrt(0.01 * core.gap / spiral.omega) * unit)
+        rigidity = branches[0].fourth_order(math.sqrt(0.002 * core.gap / spiral.omega) * unit)
         marched = [0.0]
         while alive := [b for b in branches if marched[-1] < _LEAST_RANGE * unit or b.may_grow(marched[-1])]:
             if marched[-1] > _MOST_RANGE * unit:

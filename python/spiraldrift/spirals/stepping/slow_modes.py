@@ -46,7 +46,9 @@ def limit_of(series: Complexes) -> Limit:
     error, padded, modes, kept = min(options, key=lambda option: option[0])
     departures = np.abs(series - padded[0] @ series).max(axis=1)
     noise = 3 * float(np.median(np.abs(np.diff(kept, 2, axis=0)).max(axis=1)))
-    late = np.flatnonzero(departures > max(_FELT, noise))
+    # A departure that the first cycles do not lead is the lattice's beat, which does not fade.
+    is_fading = departures[: count // 4 + 1].max() == departures.max()
+    late = np.flatnonzero(is_fading & (departures > max(_FELT, noise)))
     onset = (late[-1] + 1) / math.log(max(departures.max() / _FELT, math.e)) if len(late) else 0.0
     slowest = np.abs(modes[np.abs(modes) < 1]).max(initial=1e-9)
     if len(late) and late[-1] > count // 2:
