@@ -178,9 +178,9 @@ def summarise(rows: list[Row]) -> bool:
         f"\n{right} of {len(rows)} are right, {refused} were refused and {len(rows) - right - refused} "
         f"disagree. {sum(row.get('unstable', 0) for row in rows)} are unstable.\n"
         f"The median CPU time is {np.median([row['seconds'] for row in rows]):.1f} s.\n"
-        f"The true error is at most {worst:.2g} times the stated one. The limit is 3."
+        f"The true error is at most {worst:.2g} times the stated one. The limit is 1.2."
     )
-    return bool(right >= LEAST_RIGHT * len(rows) and right + refused == len(rows) and worst <= 3)
+    return bool(right >= LEAST_RIGHT * len(rows) and right + refused == len(rows) and worst <= 1.2)
 
 
 def main() -> int:

@@ -22,7 +22,8 @@
 #define SPIRALDRIFT_VECTOR_BYTES 0  // No vector extension: a pack is one number.
 #endif
 
-#ifdef __GNUC__
+// Under the sanitizers, forced inlining takes minutes to compile.
+#if defined(__GNUC__) && !defined(__SANITIZE_ADDRESS__)
 #define SPIRALDRIFT_INLINE inline __attribute__((always_inline))
 #define SPIRALDRIFT_RARE __attribute__((noinline))
 #define SPIRALDRIFT_UNROLL _Pragma("GCC unroll 32")

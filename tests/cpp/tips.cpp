@@ -74,7 +74,7 @@ void check_tracking(Random& random, Kernel<Real> kernel, double speed, Outcome e
   const Tip start{random.real(8, 9), random.real(5, 60), random.real(-3, 3), 1};
   const std::vector<double> scalars = {speed * std::cos(start.orientation),
                                        speed * std::cos(start.orientation + 1)};
-  Stepper<Real> stepper(kernel, program, 37, 67, {true, false},
+  Stepper<Real> stepper(kernel, program, {37, 67, 1}, {true, false},
                         {random.whole(0, 5), 0, 0, 0, random.whole(0, 5)});
   stepper.load(0, planes(37, 67, start).data());
   Tracker tracker{0, 1, 0, 0, random.among({3, 7}), 9, 3, start, {}, {}};
