@@ -39,7 +39,7 @@ SPIRALDRIFT_INLINE void interleave([[maybe_unused]] Pack<double> (&packs)[Packs]
 #ifdef __GNUC__
   if constexpr (Distance < Packs) {
     SPIRALDRIFT_UNROLL for (int k = 0; k < Packs; ++k) {
-      if ((k & Distance) == 0) {
+      if (k / Distance % 2 == 0) {
         const Pack<double> a = packs[k];
         const Pack<double> b = packs[k + Distance];
         Pack<double> low;

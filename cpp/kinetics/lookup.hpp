@@ -34,7 +34,7 @@ class Reader {
   using Bits = Pack<std::uint64_t>;
   static constexpr double kWhole = 0x1p52;  // Added to this, a whole number is the low bits.
 
-  SPIRALDRIFT_INLINE P load_doubles(std::ptrdiff_t cell) const {
+  [[nodiscard]] SPIRALDRIFT_INLINE P load_doubles(std::ptrdiff_t cell) const {
     double lanes[kLanes<double>];
     SPIRALDRIFT_UNROLL for (int lane = 0; lane < kLanes<double>; ++lane) {
       lanes[lane] = values_[cell + lane];

@@ -23,7 +23,7 @@ constexpr double kSmooth = 3e-4;      // of a cell's range; so little roughness 
 constexpr double kMostSpikes = 1e-2;  // of the whole; a wide feature's rim gives less
 constexpr double kMostMissed = 1e-5;  // of the whole
 constexpr int kMostSurveyPanels = 4;  // across a cell
-constexpr Index kBatch = 1 << 14;  // samples; more would leave the cache, and fewer repeat Python's overhead
+constexpr Index kBatch = 16384;  // samples; more would leave the cache, and fewer repeat Python's overhead
 constexpr double kGauss = 0.28867513459481287;  // ½/√3, which is in step with no regular grid
 
 // The Lagrange polynomials of the N nodes round a cell's own.
@@ -218,7 +218,7 @@ class Quadrature {
     double total = 0;
     for (std::size_t k = 0; k < cells_.size(); ++k) {
       const double mismatch = cells_[k].mismatch;
-      bool is_seen = mismatch <= 20 * cells_[k].roughness + (1e-12 * std::abs(cells_[k].mean));
+      bool is_seen = mismatch <= (20 * cells_[k].roughness) + (1e-12 * std::abs(cells_[k].mean));
       if (!is_seen) {
         around(static_cast<Index>(k),
                [&](Index other) { is_seen |= mismatch <= 20 * cells_[other].roughness; });
