@@ -180,3 +180,10 @@ def test_what_cannot_be_found_says_why(call, error, text):
 def test_response_functions_that_reach_the_rim_are_reported():
     with pytest.raises(sd.ConvergenceError, match="had not died away at radius"):
         sd.find_spiral(sd.models.ginzburg_landau(b=0.5, c=0.6), method="newton")
+
+
+def test_a_species_that_hardly_diffuses_does_not_set_the_scales():
+    rates = {"x": "a - (b + 1)*x + x^2*y", "y": "b*x - x^2*y"}
+    brusselator = sd.Model(rates, {"a": 1.0406, "b": 2.8156}, diffusion=(1, 0.0921))
+    simulated = 1.0317  # from crossed fields, at dx = 0.5
+    assert sd.find_spiral(brusselator, 1e-3, method="newton").omega == pytest.approx(simulated, rel=2e-3)

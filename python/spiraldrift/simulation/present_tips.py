@@ -42,6 +42,9 @@ def fastest_species(model: Model, states: Floats) -> int:
         return int(np.argmax(diffuses))
     cloud = states.reshape(len(states), -1)
     speeds = np.abs(model.rates(cloud)).max(axis=1) / np.maximum(np.ptp(cloud, axis=1), 1e-300) * diffuses
+    # Of two that are about as fast, the one that diffuses much further carries the wave.
+    spreads = np.abs(model.diffusion).sum(axis=1) * (speeds >= 0.5 * speeds.max())
+    speeds *= spreads >= 0.5 * spreads.max()
     return int(np.argmax(speeds >= 0.99 * speeds.max()))
 
 

@@ -81,7 +81,7 @@ def find_spiral(
             try:
                 return _by_stepping(model, tol, guess, None, None, memory, _FALLBACK_EFFORT, sense)
             except (ConvergenceError, NoSpiralError) as second:
-                raise ConvergenceError(f"{failure} Stepping failed too. {second}") from None
+                raise ConvergenceError(f"{failure} Stepping failed too: {second}") from None
 
 
 def checked_method(method: Any) -> Method | None:

@@ -180,6 +180,13 @@ class Ladder:
         if is_moved or not 0.99 < side / 2 / radius < 1.15:
             run.recentre(motion.centre, radius, motion.reach)
             run.turn(3)
+        steps = (window_of(motion) + self._cycles * motion.cycle) / run.dt
+        if is_first and (share := steps * run.state[0].size * self._operations / self._effort) > 1:
+            raise ConvergenceError(
+                f"{run.where().capitalize()}, a spiral turns steadily, but its backward pass of {steps:.2g} "
+                f"steps would take {share:.1f} times the limit on work. Give a larger dx=, or use "
+                "simulate(model, perturbation)."
+            )
         found = backward_pass(
             run,
             self._model,
