@@ -85,7 +85,7 @@ def test_xarray_opens_it(barkley_rf, tmp_path):
         data.translational_response_imag.sel(species="v"), barkley_rf.response_function(1)[1].imag
     )
     assert (data.attrs["library_version"], data.attrs["format_version"]) == (sd.__version__, 1)
-    data.to_netcdf(tmp_path / "packed.nc", encoding={"state": {"zlib": True}})
+    data.to_netcdf(tmp_path / "packed.nc", engine="h5netcdf", encoding={"state": {"zlib": True}})
     assert sd.load(tmp_path / "packed.nc").filament_tension == barkley_rf.filament_tension
 
 

@@ -27,6 +27,7 @@ from .wave import SteppedWave, combined, wall_distance
 
 # Operations on cells, forwards. This many take about ten minutes on two cores, with the backward passes.
 DEFAULT_EFFORT = 1e12
+_SUMS_A_TURN = 2.5e4  # The forces' sums take as long as this many operations on each cell.
 _REFINEMENT = 1.3  # Each grid costs three times the last. Closer ones would magnify each other's noise.
 _FIRST_STEP = {False: 1.3, True: 1.0}  # Over the cold start's dx, by whether the medium is stiff.
 _CLEARANCE = {False: 0.15, True: 0.3}  # In rough wavelengths, while the motion is first judged.
@@ -180,12 +181,14 @@ class Ladder:
         if is_moved or not 0.99 < side / 2 / radius < 1.15:
             run.recentre(motion.centre, radius, motion.reach)
             run.turn(3)
-        steps = (window_of(motion) + self._cycles * motion.cycle) / run.dt
-        if is_first and (share := steps * run.state[0].size * self._operations / self._effort) > 1:
+        rate = run.state[0].size * (self._operations / run.dt + _SUMS_A_TURN * abs(motion.omega) / math.tau)
+        if (
+            is_first
+            and (share := rate * (window_of(motion) + self._cycles * motion.cycle) / self._effort) > 1
+        ):
             raise ConvergenceError(
-                f"{run.where().capitalize()}, a spiral turns steadily, but its backward pass of {steps:.2g} "
-                f"steps would take {share:.1f} times the limit on work. Give a larger dx=, or use "
-                "simulate(model, perturbation)."
+                f"{run.where().capitalize()}, a spiral turns steadily, but its backward pass would take "
+                f"{share:.1f} times the limit on work. Give a larger dx=, or use simulate(model, ...)."
             )
         found = backward_pass(
             run,
@@ -199,7 +202,7 @@ class Ladder:
         )
         timing, self._probes = found.level.timing, found.probes
         duration = window_of(motion) + timing.segments * timing.length * timing.dt
-        self._last_cost = duration / run.dt * run.state[0].size * self._operations
+        self._last_cost = duration * rate
         self._spent += self._last_cost
         if is_first and not run.is_stiff:  # Later boxes are too tight to show how far the response reaches.
             self._room = min(self._room, max(1.25 * self._needed_room(found), self._room / 2))
