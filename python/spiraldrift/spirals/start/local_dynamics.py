@@ -30,6 +30,7 @@ _NEGATIVE = 0.01
 class Cycle:
     t: Floats
     states: Floats  # [species, time]
+    is_excursion: bool = False  # From rest and back.
 
 
 def equilibria(model: Model) -> list[Floats]:
@@ -228,7 +229,7 @@ def _follow(
                 peaks.append(len(times) - 2)
                 if len(peaks) > 3 and _repeats(offsets, peaks, index, largest[index]):
                     times, offsets, ending = times[peaks[-2] : -1], offsets[peaks[-2] : -1], "cycles"
-    return Cycle(np.array(times) - times[0], (rest + np.array(offsets)).T), ending
+    return Cycle(np.array(times) - times[0], (rest + np.array(offsets)).T, ending == "returns"), ending
 
 
 def _repeats(offsets: list[Floats], peaks: list[int], index: int, largest: float) -> bool:

@@ -68,6 +68,7 @@ class CoarseRun:
         self.dt = min(default_step(model, state, dx), self.longest_step)
         self.most_effort, self.effort, self.widening = _MOST_EFFORT, 0.0, 1.0
         self.is_stiff = False  # Whether the grid is one that hardly resolves the front.
+        self.settles_quickly = False  # If so, it is made steady only once a first guess has failed.
         self._margin = dx * min(state.shape[1:]) / 6
         self.corner, self.time, self.work = 0j, 0.0, 0.0
         self.tip = dx * complex(state.shape[2] - 1, state.shape[1] - 1) / 2
@@ -81,7 +82,9 @@ class CoarseRun:
         nodes = 2 * int(
             widening * np.clip(1.3 * fineness * scales.speed * scales.period / dx, *_FIRST_NODES) / 2
         )
-        return cls(model, _wound(cycle, nodes), dx, scales, isolines_of_cycle(model, cycle.states))
+        run = cls(model, _wound(cycle, nodes), dx, scales, isolines_of_cycle(model, cycle.states))
+        run.settles_quickly = cycle.is_excursion
+        return run
 
     @classmethod
     def from_pulse(cls, model: Model, pulse: Pulse, widening: float) -> CoarseRun:
@@ -140,8 +143,9 @@ class CoarseRun:
     def settled(self, turns: float, count: int) -> Iterator[CoarseRun]:
         """Itself, with its centre of rotation well inside, at several phases in case the spiral meanders."""
         self.turn(turns)
-        self.steady()
-        for _ in range(count):
+        for attempt in range(count):
+            if attempt == int(self.settles_quickly):
+                self.steady()
             centre, _, radius = self.rotation()
             if self._clearance(centre) < 0.9 * radius:
                 self.move_box(centre, 2.4 * radius)
