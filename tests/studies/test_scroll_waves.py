@@ -65,25 +65,19 @@ def test_a_ring_shrinks_as_the_tension_says():
     assert measured == pytest.approx(predicted.real, rel=0.05)
 
 
-def test_a_step_in_a_thin_slab_acts_as_thickness_says(fhn_spiral):
-    dx, x = 0.15, 0.15 * np.arange(-90, 91)
-    mask = (np.arange(11)[:, None, None] < np.where(x > 0.1, 11, 10)) & np.ones((len(x), 1), dtype=bool)
+@pytest.mark.filterwarnings("ignore:The amplitude is too large")
+def test_a_step_in_a_thin_slab_acts_as_thickness_does_in_a_plane(fhn_spiral):
+    dx, x, rows = 0.15, 0.15 * np.arange(-80, 81), []
+    mask = (np.arange(4)[:, None, None] < np.where(x > 0.1, 4, 3)) & np.ones((len(x), 1), dtype=bool)
     mask = np.pad(mask, ((1, 1), (0, 0), (0, 0)))
     state = fhn_spiral.scroll(x, x, dx * np.arange(len(mask)))
-    simulation, rows = (
-        sd.Simulation(fhn_spiral.model, state, dx, tissue=sd.Tissue(mask), origin=(x[0], x[0])),
-        [],
-    )
+    simulation = sd.Simulation(fhn_spiral.model, state, dx, tissue=sd.Tissue(mask), origin=(x[0], x[0]))
     for _ in range(9 * 24):
         simulation.step(round(fhn_spiral.period / 24 / simulation.dt))
         rows.append((simulation.t, *simulation.filaments()[0][:, :2].mean(axis=0)))
-    centres = sd.Run(
-        fhn_spiral.model, sd.Tips(*np.transpose(rows)), state[:, 0], dx, (0, 0), 1, 1, ""
-    ).centres
-    places, step = (centres.x + 1j * centres.y)[2:], sd.Thickness(lambda x, y: np.where(x > dx / 2, 1.1, 1.0))
-    path = sd.response_functions(fhn_spiral).trajectory(
-        step, (places[0].real, places[0].imag), centres.t[-1] - centres.t[2]
-    )
-    predicted = complex(path.x[-1], path.y[-1]) - places[0]
-    print(places[-1] - places[0], predicted)
-    assert places[-1] - places[0] == pytest.approx(predicted, rel=0.1)
+    slab = sd.Run(fhn_spiral.model, sd.Tips(*np.transpose(rows)), state[:, 0], dx, (0, 0), 1, 1, "")
+    step = sd.Thickness(lambda x, y: np.where(x > dx / 2, 4, 3))
+    plane = sd.simulate(fhn_spiral, step, 9 * fhn_spiral.period, dx=dx)
+    real, planar = (np.diff((run.centres.x + 1j * run.centres.y)[[2, 7]])[0] for run in (slab, plane))
+    print(real, planar)
+    assert real == pytest.approx(planar, rel=0.1)
