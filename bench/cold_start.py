@@ -138,12 +138,10 @@ def trial(store: Path, index: int) -> Row:
     row: Row = {"case": index, "model": f"{family.name} {values}", "right": False}
     began = time.process_time()
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            spiral = sd.find_spiral(family.model(**values), family.tol)
+        spiral = sd.find_spiral(family.model(**values), family.tol)
     except sd.SpiralDriftError as error:
         return row | {"seconds": time.process_time() - began, "simulated": seen, "failure": str(error)}
-    is_unstable = any("is unstable" in str(warning.message) for warning in caught)
+    is_unstable = spiral.stable is not True or spiral.meanders
     row |= {"seconds": time.process_time() - began, "omega": spiral.omega, "unstable": is_unstable}
     if not (right := agrees(spiral, is_unstable, seen)):
         seen = judge(store, family, values, finer=True) or seen

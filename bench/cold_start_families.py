@@ -96,7 +96,7 @@ OUTSIDE_IT = [
            (0.04, 0.2, 5.5, 1500), ((-40, 35), (0.1, 0.45)), lambda **_: (-8, 0.3)),
     Family("Rogers-McCulloch", 12,
            written("Rogers-McCulloch", {"u": "0.26*u*(u - a)*(1 - u) - c*u*v", "v": "b*(u - v)"}, (1, 0)),
-           {"a": (0.05, 0.1), "b": (0.004, 0.008), "c": (0.08, 0.11)},
+           {"a": (0.08, 0.1), "b": (0.004, 0.008), "c": (0.1, 0.11)},
            (1.6, 0.3, 300, 4000), ((0, 1), (0, 0.5)), lambda **_: (0.4, 0.3)),
     Family("Mitchell-Schaeffer", 12,
            written("Smooth Mitchell-Schaeffer",

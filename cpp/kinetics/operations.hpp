@@ -77,8 +77,19 @@ struct Operations {
   }
 
   static SPIRALDRIFT_INLINE P op_tanh(P a) {
-    const P grown = op_expm1(at_most(number(40), a + a));
-    return grown / (grown + number(2));
+    // a = k·ln2/2 + r, and tanh r = odd/even by Padé's fraction. The sum's formula then needs one division.
+    // Where k is large enough to magnify the rounding of ln 2, tanh is flat.
+    constexpr double kStep = (kLog2High + kLog2Low) / 2;
+    a = at_most(number(20), at_least(number(-20), a));
+    const P shifted = fused(a, number(1 / kStep), number(kShift + Format::kBias));
+    const P r = fused(shifted - number(kShift + Format::kBias), number(-kStep), a);
+    const P square = r * r;
+    const P odd = r * fused(fused(square, number(21), number(1260)), square, number(10395));
+    const P even = fused(fused(square + number(210), square, number(4725)), square, number(10395));
+    const P scale = reinterpreted<P>(reinterpreted<Bits>(shifted) << Format::kMantissa);
+    const P less = scale - number(1);
+    const P more = scale + number(1);
+    return fused(less, even, more * odd) / fused(more, even, less * odd);
   }
 
   static SPIRALDRIFT_INLINE P op_sqrt(P a) { return square_root(a); }

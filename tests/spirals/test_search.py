@@ -187,3 +187,39 @@ def test_a_species_that_hardly_diffuses_does_not_set_the_scales():
     brusselator = sd.Model(rates, {"a": 1.0406, "b": 2.8156}, diffusion=(1, 0.0921))
     simulated = 1.0317  # from crossed fields, at dx = 0.5
     assert sd.find_spiral(brusselator, 1e-3, method="newton").omega == pytest.approx(simulated, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("formulas", "diffusion", "omega"),
+    [
+        # The arm's phase is so soft that a plain Newton step overshoots.
+        (
+            {
+                "u": "(1 - (u^2 + v^2)^2)*u - (2.443 - 1.033*(u^2 + v^2))*v",
+                "v": "(1 - (u^2 + v^2)^2)*v + (2.443 - 1.033*(u^2 + v^2))*u",
+            },
+            1,
+            1.428,
+        ),
+        # Near a Hopf point. A small disk has no spiral, and a large one also has one with a node, at 0.563.
+        ({"u": "u*(1 - u) - u*v/(u + 0.4972)", "v": "2*u*v/(u + 0.4972) - 0.592*v"}, (1, 0.7809), 0.5522),
+        # The kinetics alone have no cycle, but slow down for ever between three saddles.
+        (
+            {
+                "u": "u*(1 - u - v - w - 2.7026*w)",
+                "v": "v*(1 - u - v - w - 2.7026*u)",
+                "w": "w*(1 - u - v - w - 2.7026*v)",
+            },
+            1,
+            0.2038,
+        ),
+    ],
+)
+def test_awkward_oscillators_give_the_simulated_frequency(formulas, diffusion, omega):
+    spiral = sd.find_spiral(sd.Model(formulas, diffusion=diffusion), 1e-3)
+    assert spiral.stable
+    assert spiral.omega == pytest.approx(omega, rel=0.008)
+
+
+def test_stability_is_checked_where_a_coarse_grid_invents_modes():
+    assert sd.find_spiral(sd.models.aliev_panfilov(a=0.1083, epsilon=0.0064, mu1=0.1295), 1e-3).stable

@@ -59,3 +59,15 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert json.loads(capsys.readouterr().out)["behaviour"] == "undecided"
     assert (tmp_path / "barkley-spiral.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "a.gif").read_bytes().startswith(b"GIF")
+
+
+def test_a_breakup_is_not_called_a_death():
+    run = sd.simulate(sd.models.mitchell_schaeffer())
+    assert run.behaviour == "broke up"
+    assert np.ptp(run.state[0]) > 0.5
+
+
+def test_an_ionic_tip_is_at_the_waves_end_and_not_on_its_plateau():
+    run = sd.simulate(sd.models.luo_rudy(g_si=0.02), duration=120, dx=0.025)
+    assert len(run.tips.tracks()) == 1
+    assert np.hypot(np.diff(run.tips.x), np.diff(run.tips.y)).max() < 0.15

@@ -22,7 +22,7 @@ from .options import add_model_arguments, model_from
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add = parser.add_argument
-    add("--duration", type=float, help="default: 36 turns, or down to 4 for a costly model")
+    add("--duration", type=float, help="default: 36 turns, or down to 3 for a costly model")
     add("--dx", type=float, help="the grid step; the default is coarse")
     add("--dt", type=float, help="the time step; default: chosen for the model and the grid")
     add("--threads", type=int, help="default: all cores")

@@ -7,10 +7,15 @@ import hashlib
 import numpy as np
 
 from .listing import Listing
+from .tabulation import EXPONENTIALS
 
 NEIGHBOURS = ("centre", "left", "right", "below", "above")  # The order of a species' inputs.
 # The kernel has a faster way to this sum, which gives the same bits.
 _AROUND = "C::op_add(C::op_add(c.left({0}), c.below({0})), C::op_add(c.right({0}), c.above({0})))"
+# An exponential is a long chain of operations. On x86, GCC mixes two packs' chains only if it is asked.
+_INTERLEAVE = """#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
+#pragma GCC optimize("schedule-insns", "sched-pressure")
+#endif"""
 _LINES_IN_A_STAGE = 60  # A longer loop spills its registers, and a shorter one stores too much.
 
 
@@ -57,6 +62,7 @@ def kernel_source(listing: Listing, single: bool) -> str:
     real = "float" if single else "double"
     return "\n".join(
         [
+            _INTERLEAVE * any(op in EXPONENTIALS for op, _, _ in listing.lines),
             '#include "stepper/sweep.hpp"',
             "namespace { struct Rule {",
             *rule_members(listing),

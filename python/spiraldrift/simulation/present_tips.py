@@ -13,6 +13,10 @@ from ..kernels.pointwise import rates_of
 from ..models.model import Model, system_of
 
 _MOST_PLAIN_SPECIES = 4
+_IONIC_HEIGHT = (
+    0.3  # Half of an upstroke's spike can be on the plateau, whose isolines end far from the core.
+)
+_CLEAR_GATE = 0.3  # between a wave's front and its back
 _FLAT = 1e-9  # A range below this share of a field's size is rounding, whose isolines cross everywhere.
 
 
@@ -57,7 +61,8 @@ def isolines_of_field(model: Model, state: Floats, mask: AnyArray | None = None)
     low, high = cells.min(axis=1), cells.max(axis=1)
     ranges = np.where(high - low > _FLAT * np.maximum(high, -low), high - low, np.inf)
     first = fastest_species(model, cells)
-    level, pairs = float(low[first] + high[first]) / 2, []
+    height = _IONIC_HEIGHT if len(state) > _MOST_PLAIN_SPECIES else 0.5
+    level, pairs = float(low[first] + height * (high[first] - low[first])), []
     for axis in range(state.ndim - 1):
         along = np.moveaxis(state, axis + 1, 1)
         crossed = (along[first, :-1] < level) != (along[first, 1:] < level)
@@ -80,9 +85,20 @@ def isolines_of_field(model: Model, state: Floats, mask: AnyArray | None = None)
     contrast[first], is_gate[first] = 0, False
     if len(state) > _MOST_PLAIN_SPECIES and is_gate.any():  # Ions build up, and would leave the level behind.
         contrast *= is_gate
+        if len(clear := np.flatnonzero(is_gate & (np.abs(fronts[1] - backs[1]) > _CLEAR_GATE))):
+            # On the back of a wave a quick gate has forgotten the beat's length, so its level holds for any.
+            second = _quickest(model, values[:, ~rising], clear)
+            back, front = backs[1, second], fronts[1, second]
+            return Isolines(first, level, second, float(back + (front - back) / 3))
     if contrast[second := int(np.argmax(contrast))] <= _FLAT:
         return None
     return Isolines(first, level, second, float(fronts[1, second] + backs[1, second]) / 2)
+
+
+def _quickest(model: Model, states: Floats, species: AnyArray) -> int:
+    state = np.median(states, axis=1)[:, np.newaxis]
+    changes = rates_of(model)(state + 1e-3 * np.eye(len(state))[:, species]) - rates_of(model)(state)
+    return int(species[np.argmin(np.nan_to_num(np.diagonal(changes[species])))])
 
 
 def free_ends(tips: Floats, reach: float) -> Floats:

@@ -13,7 +13,7 @@ from .gates import gates_of
 
 _SAMPLED_CELLS = 4000
 # dt times the potential's fastest rate. At 2 an upstroke may blow up. 0.5 gives Luo-Rudy its usual 0.02 ms.
-_UPSTROKE_SHARE = 0.5
+_UPSTROKE_SHARES = 0.5, 1.5
 
 
 def _limit(eigenvalues: Complexes) -> float:
@@ -67,7 +67,7 @@ def combined_limit(
     return _limit(damped) if len(damped) else np.inf
 
 
-def _upstroke_step(model: Model, state: Floats, gates: list[int]) -> float:
+def _upstroke_step(model: Model, state: Floats, gates: list[int], wish: float) -> float:
     """A step that resolves the diffusing species once the gates open. A state at rest does not show that."""
     cells, system = thinned(state), system_of(model)
     for i in gates:
@@ -82,15 +82,23 @@ def _upstroke_step(model: Model, state: Floats, gates: list[int]) -> float:
     matrices = _jacobian_among(model, diffusing, np.hstack([cells, excited]))
     matrices = matrices[np.isfinite(matrices).all(axis=(1, 2))]
     fastest = np.abs(np.linalg.eigvals(matrices)).max(initial=0.0)
-    return _UPSTROKE_SHARE / float(fastest) if fastest else np.inf
+    return float(np.clip(wish * fastest, *_UPSTROKE_SHARES) / fastest) if fastest else np.inf
 
 
 def default_step(
-    model: Model, state: Floats, dx: float, coupling: float = 1.0, scheme: str | None = None
+    model: Model,
+    state: Floats,
+    dx: float,
+    coupling: float = 1.0,
+    scheme: str | None = None,
+    wish: float = 0.0,
 ) -> float:
-    """dx²/5D, or less where the kinetics are stiff. The scheme is the model's own unless one is given."""
+    """dx²/5D, or less where the kinetics are stiff. The scheme is the model's own unless one is given.
+
+    A steep upstroke is resolved less well, if that brings the step nearer to the `wish`.
+    """
     by_diffusion = 0.8 * diffusion_limit(model, dx, coupling)
     combined = combined_limit(model, state, dx, coupling, scheme)
     step = by_diffusion if by_diffusion < 0.97 * combined else 0.8 * combined
     gates = gates_of(model, scheme or system_of(model).scheme)
-    return min(step, _upstroke_step(model, state, list(gates))) if gates else step
+    return min(step, _upstroke_step(model, state, list(gates), wish)) if gates else step

@@ -27,10 +27,13 @@ from ..tracks.tips import Tips
 from .box import Box, rounded_down
 from .tracked import MOST_CELL_STEPS, described
 
-_TURNS = (4, 36)  # By default: as many as this work allows, between these.
+_TURNS = (3, 36)  # By default: as many as this work allows, between these.
 _WORK = 3e11  # operations on cells, which is about half a minute
 _SAMPLES_A_PERIOD = 50
 _LOOKS_A_PERIOD = 4  # at the whole field, for its waves' ends
+_PERIODS_IN_PIECES = 5
+_WAVES_FOR_PIECES = 1.2  # across the box. In a smaller one, the pieces of a spiral soon leave by the walls.
+_JITTER = 0.12  # × the radius. Near the onset of meander, a grid's noise on sharp switches gives this much.
 _TURNS_TO_JUDGE = 3, 9  # To tell a circle from a meander, and a flower from an irregular one.
 
 
@@ -78,7 +81,7 @@ class FreeRun:
         seed, engine = self._seed, self._engine()
         period, cells = seed.scales.period, seed.state[0].size
         turns = _WORK / (period / seed.dt * cells * engine.operations)
-        duration = duration or period * float(np.clip(turns, *_TURNS))
+        may_end_early, duration = not duration, duration or period * float(np.clip(turns, *_TURNS))
         require_finishable(duration / seed.dt, cells, MOST_CELL_STEPS, "Use a shorter run, or a larger dx.")
         looks = _LOOKS_A_PERIOD * (6 if watch else 1)
         with progress("Simulating", duration, " time units") as report:
@@ -91,11 +94,20 @@ class FreeRun:
                     report(seed.time - began)
                     if watch:
                         watch(self._result({}))
+                    if may_end_early and self._is_over(looks):
+                        break
             except (BlowUpError, KeyboardInterrupt) as stop:
                 vars(stop)["run"] = self._result({})
                 raise
         with serial_blas():
             return self._result(dict(zip(("behaviour", "evidence"), self._behaviour(), strict=True)))
+
+    def _is_over(self, looks: int) -> bool:
+        """Whether the spiral is gone, or has long been in pieces, which would soon leave a small box."""
+        late = self._ends[-_PERIODS_IN_PIECES * looks :]
+        if len(late) > 2 * looks and not any(late[-2 * looks :]):
+            return not len(self._seed.isolines.tips(self._seed.state))
+        return len(late) == _PERIODS_IN_PIECES * looks and bool(min(np.quantile(late, 0.25), late[-1]) > 1)
 
     def _engine(self) -> Engine:
         seed = self._seed
@@ -126,6 +138,8 @@ class FreeRun:
         if self._ends[-1] == 1 and not self._is_fixed and seed.is_near_a_wall():
             seed.follow()
             return self._engine()
+        if min(self._ends[-2:]) > 1 and not self._is_fixed and seed.widen(_WAVES_FOR_PIECES):
+            return self._engine()
         return engine
 
     def _result(self, notes: dict[str, Any]) -> Run:
@@ -138,7 +152,11 @@ class FreeRun:
     def _behaviour(self) -> tuple[str, str]:
         seed, late = self._seed, self._ends[-max(3, len(self._ends) // 6) :] or [1]
         if not len(seed.isolines.tips(seed.state)) and not any(late[-2:]):
-            return "died", f"no tip was seen after t = {seed.track[-1, 0] if len(seed.track) else 0:.4g}"
+            end = f"no tip was seen after t = {seed.track[-1, 0] if len(seed.track) else 0:.4g}"
+            alive = [count for count in self._ends if count][-_PERIODS_IN_PIECES * _LOOKS_A_PERIOD :]
+            if alive and np.median(alive) > 1:
+                return "broke up", f"there were up to {max(self._ends)} wave ends, and {end}"
+            return "died", end
         if np.median(late) > 1:
             return (
                 "broke up",
@@ -169,6 +187,12 @@ class FreeRun:
             return (
                 "meander",
                 f"{period}, and {turns:.0f} turns are too few to tell a flower from an irregular path",
+            )
+        circle = steady_motion(t, z - drift * t, angle, math.inf)  # On such a grid, any path is a circle.
+        if not motion.is_regular and circle.scatter < _JITTER * (radius := abs(circle.amplitude(1))):
+            return "rigid", (
+                f"a turn takes {2 * np.pi / abs(circle.omega):.4g}, on a circle of radius {radius:.3g}, from "
+                f"which the tip strays by {circle.scatter / radius:.0%} with no pattern"
             )
         if not motion.is_regular:
             return "irregular", f"in the last {turns:.0f} turns the tip's path did not repeat itself"

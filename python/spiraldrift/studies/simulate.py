@@ -51,7 +51,7 @@ def simulate(
     Args:
         spiral: The first state. Or a `Model`: its spiral is then made, with no theory, and the run goes on
             whatever becomes of it. `Run.behaviour` says what did. The box follows the tip and grows, the
-            default dx is coarse, and the default duration is 36 turns, or down to 4 for a costly model.
+            default dx is coarse, and the default duration is 36 turns, or down to 3 for a costly model.
         perturbation: What is done to the medium. It enters exactly, not linearised.
         duration: The default is 12 turns.
         dx: The default resolves the wave front with 15 cells and a turn with 400 steps, or more. That

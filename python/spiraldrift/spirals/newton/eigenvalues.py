@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,8 +20,11 @@ from .relaxation import relax
 from .rigid import Rigid
 from .solved import Solved
 
+_Found = TypeVar("_Found")
+
 _MOST_POLISHED = 6
 _NEARLY_NEUTRAL = 0.04  # × ω; well above the coarse grid's error
+_SURELY_GROWS = 0.01  # × ω
 _SAME_FREQUENCY = 0.02  # × ω. The disk's rim detunes a doubling by less, and meander is seldom this near.
 
 
@@ -68,7 +72,7 @@ def _arnoldi(operator: Operator, shift: complex, size: int) -> list[tuple[comple
     ]
 
 
-def _coarsened(solved: Solved, whole_disk: bool) -> Rigid:
+def _coarsened(solved: Solved, whole_disk: bool = False) -> Rigid:
     rigid, grid = solved.rigid, Forecast(solved).grid_for(np.array([1e-2, 1e-4, 1e-3]))
     radius = rigid.grid.radius if whole_disk else min(grid.radius, rigid.grid.radius)
     grid = replace(grid, radius=radius, elements=math.ceil(radius / grid._width))
@@ -78,15 +82,26 @@ def _coarsened(solved: Solved, whole_disk: bool) -> Rigid:
     return rigid
 
 
-def locate(solved: Solved, shifts: Sequence[complex], size: int, whole_disk: bool) -> list[Estimate]:
-    """Eigenvalues near the shifts, which are in units of ω. Rightmost first, Im ≥ 0, no symmetry modes."""
+def searched(solved: Solved, search: Callable[[Rigid], _Found], whole_disk: bool = False) -> _Found:
+    """On a coarse grid, or on the spiral's own if the coarse one's estimates lead nowhere."""
     coarse = _coarsened(solved, whole_disk)
+    try:
+        return search(coarse)
+    except ConvergenceError:
+        if coarse is solved.rigid:
+            raise
+        return search(solved.rigid)
+
+
+def locate(coarse: Rigid, shifts: Sequence[complex], size: int) -> list[Estimate]:
+    """Eigenvalues near the shifts, which are in units of ω. Rightmost first, Im ≥ 0, no symmetry modes."""
     operator, omega, grid = Operator(coarse), coarse.omega, coarse.grid
     found: list[Estimate] = []
     for shift in shifts:
         pairs = _arnoldi(operator, shift * omega, size)
         for symmetry in (0, 1j * omega, -1j * omega):
-            distances = [abs(value - symmetry) for value, _ in pairs]
+            # One that clearly grows is kept, since the symmetry mode itself may not have converged.
+            distances = [abs(v - symmetry) if v.real < _SURELY_GROWS * omega else math.inf for v, _ in pairs]
             if distances and min(distances) < 0.1 * omega:
                 del pairs[int(np.argmin(distances))]
         for value, vector in pairs:
@@ -119,9 +134,17 @@ def least_stable(solved: Solved, always_polish: bool = False) -> complex | None:
 
     A coarse grid can invent unstable modes, so only one that the spiral's own grid confirms counts.
     """
+    return searched(solved, lambda coarse: _rightmost(solved, coarse, always_polish))
+
+
+def _near_meander(coarse: Rigid) -> list[Estimate]:
+    return locate(coarse, [0.7 + 1.1j], 36)[:_MOST_POLISHED]
+
+
+def _rightmost(solved: Solved, coarse: Rigid, always_polish: bool) -> complex | None:
     omega = solved.rigid.omega
     found: list[complex] = []
-    for estimate in locate(solved, [0.7 + 1.1j], 36, whole_disk=False)[:_MOST_POLISHED]:
+    for estimate in _near_meander(coarse):
         if found and max(value.real for value in found) > min(0, estimate.value.real + 0.01 * omega):
             break
         if estimate.value.real < -_NEARLY_NEUTRAL * omega and not always_polish:
@@ -142,7 +165,7 @@ def meander_mode(solved: Solved) -> tuple[complex, AnyArray] | None:
     """The adjoint eigenpair of the leading mode that a quick search finds, if it finds one."""
     rigid, operator = solved.rigid, Operator(solved.rigid)
     window = np.exp(-((2 * rigid.grid.rho / (rigid.core_radius + rigid.clean_radius)) ** 4))[:, np.newaxis]
-    for estimate in locate(solved, [0.7 + 1.1j], 36, whole_disk=False)[:_MOST_POLISHED]:
+    for estimate in _near_meander(_coarsened(solved)):
         direct = estimate.grid._transferred(estimate.vector, rigid.grid)
         with contextlib.suppress(ConvergenceError):
             factors = Factors(operator, (value := estimate.value.conjugate()) + 1e-3 * rigid.omega)

@@ -33,12 +33,16 @@ _DEGREE = 8
 _MOST_GRIDS = 12
 _ERROR_PER_MISS = 8  # The forces' error is some 3 to 60 times the adjoint eigenvalues' miss.
 _COARSEST_NEAR_A_POLE = (3e-5, 3e-4)  # radial and angular errors; beyond them Newton's method fails
+_DEEPEST_DIP = 0.35  # Near a Hopf point there are unstable solutions with rings of no amplitude.
+_CHEAP_BYTES = 5e7  # A try on such a grid takes about a second.
 _ROUNDING = 1e-11
 _CYCLE_SAMPLES = 1 << 14
 
 
 def solve_on(rigid: Rigid, tolerance: float, near: Solved | None = None, solver: Solver = relax) -> Solved:
     rigid, factors = solver(rigid, tolerance)
+    if (rigid.swing < _DEEPEST_DIP * np.maximum.accumulate(rigid.swing)).any():
+        raise ConvergenceError(f"On {rigid.grid}, Newton's method came to waves that fade out on a ring.")
     modes = adjoint_modes(rigid, factors, tolerance, near.modes if near else None)
     train = wave_train(rigid)
     isolines = given_isolines(rigid.model) or isolines_of_cycle(
@@ -175,8 +179,10 @@ def _moved_persistently(
         return moved_to(solved, grid, tolerance, solver)
     except ConvergenceError:
         finer = replace(grid, elements=math.ceil(1.3 * grid.elements), angles=4 * math.ceil(grid.angles / 3))
-        if solver_bytes(solved.rigid.model, finer) > memory:
+        if (size := solver_bytes(solved.rigid.model, finer)) > memory:
             raise
+        if size < _CHEAP_BYTES:
+            return _moved_persistently(solved, finer, tolerance, memory, solver)
         return moved_to(solved, finer, tolerance, solver)
 
 

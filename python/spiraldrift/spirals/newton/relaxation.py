@@ -7,21 +7,22 @@ nonlinearity allows, until they are Newton's.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ..._arrays import Floats
 from ...errors import ConvergenceError
-from .grid import d_theta
+from .grid import d_theta, resampled
 from .linear import Bordered, Factors, Operator
-from .poles import guarded_step
+from .poles import guarded_step, without_overshoot
 from .rigid import Rigid
 
 _NEARLY_ZERO_SHIFT = 1e-3  # × ω; keeps exact factors regular
 _AIMED_NONLINEARITY = 0.25
 _MOST_DAMPING = 0.3  # With more, the steps are short enough to follow a meander instead of damping it.
-_LONGEST_MOVE = 0.5  # × a species' range
+_SMALL_MOVE, _LONGEST_MOVE = 1e-3, 0.5  # × a species' range
 
 
 def phase_row(rigid: Rigid) -> Floats:
@@ -30,6 +31,19 @@ def phase_row(rigid: Rigid) -> Floats:
     return np.asarray(
         d_theta(rigid.state) / rigid.scales**2 * np.exp(-((rigid.grid.rho / reach) ** 4))[:, None]
     )
+
+
+def _stepped(rigid: Rigid, step: Floats) -> Iterator[Floats]:
+    """The plain sum, and then the same to first order, with the part that turns each ring done as a turn.
+
+    The arm's phase is soft, so it can need a correction that is far from small.
+    """
+    yield rigid.state + step
+    slope = d_theta(rigid.state)
+    along, square = ((field * slope / rigid.scales**2).sum(axis=(0, 2)) for field in (step, slope))
+    turn = along / (square + 0.01 * square.max())
+    rest = guarded_step(rigid.model, rigid.state, step - turn[:, np.newaxis] * slope)
+    yield without_overshoot(rigid.model, rigid.state, resampled(rigid.state + rest, rigid.grid.angles, turn))
 
 
 def relax(
@@ -58,12 +72,17 @@ def relax(
 
         share, nonlinearity = min(1.0, _LONGEST_MOVE / max(size, 1e-300), 0.3 / max(abs(spin), 1e-300)), 0.0
         for _ in range(10):
-            step = guarded_step(rigid.model, rigid.state, share * change)
-            trial = replace(rigid, state=rigid.state + step, omega=rigid.omega * (1 + share * spin))
-            after = trial.residual()
-            with np.errstate(all="ignore"):
-                defect = after - (1 - share) * residual - shift * step
-                nonlinearity = system.rough_size(defect) / max(share * expected, 1e-300)
+            step, nonlinearity = guarded_step(rigid.model, rigid.state, share * change), np.inf
+            for state in _stepped(rigid, step):
+                option = replace(rigid, state=state, omega=rigid.omega * (1 + share * spin))
+                left = option.residual()
+                with np.errstate(all="ignore"):
+                    defect = left - (1 - share) * residual - shift * step
+                    own = system.rough_size(defect) / max(share * expected, 1e-300)
+                if own < nonlinearity or not np.isfinite(nonlinearity):
+                    trial, after, nonlinearity = option, left, own
+                if nonlinearity < _AIMED_NONLINEARITY or size < _SMALL_MOVE:
+                    break
             if nonlinearity < 3 or size < 1e-7:
                 break
             share *= 0.4

@@ -57,14 +57,22 @@ def first_solution(model: Model, guess: Any, memory: float) -> Solved:
 
 
 def _from_run(run: CoarseRun, turns: float, count: int, memory: float) -> Solved:
-    """On a disk that is far too small, the rim selects another spiral than the simulation's."""
-    solved = _first_to_converge(map(_on_a_disk, run.settled(turns, count)), memory)
-    for _ in range(_MOST_WIDENINGS):
-        if not _is_cramped(solved) or len(run.ends()) != 1:
+    """On a disk that is far too small, the rim selects another spiral than the simulation's, or none."""
+    solved = None
+    try:
+        solved = _first_to_converge(map(_on_a_disk, run.settled(turns, count)), memory)
+    except ConvergenceError as error:
+        if run.settles_quickly or run.is_stiff:  # Only an oscillating medium's core can be that wide.
+            raise
+        failure = error
+    for tries in range(_MOST_WIDENINGS):
+        if (not _is_cramped(solved) if solved else tries > 1) or len(run.ends()) != 1:
             break
         run.widening *= 2
         with contextlib.suppress(ConvergenceError, NoSpiralError):
             solved = _first_to_converge(map(_on_a_disk, run.settled(1.0, 2)), memory)
+    if solved is None:
+        raise failure
     return solved
 
 
@@ -102,12 +110,15 @@ def _first_to_converge(guesses: Iterator[Rigid], memory: float) -> Solved:
                 f"Even the first grid, {guess.grid}, needs {size / 1e9:.2g} GB, and the budget is "
                 f"{memory / 1e9:.2g} GB, so no accuracy was reached. Raise memory=."
             )
-        try:
+        with contextlib.suppress(ConvergenceError):
             solved = solve_on(guess, _TOLERANCE, solver=_roughly)
-        except ConvergenceError:
-            continue
-        if solved.modes.miss < _MOST_MISS:
-            return solved
+            if solved.modes.miss >= _MOST_MISS:  # A steep front far from the centre needs more than it shows.
+                grid = guess.grid
+                finer = replace(grid, elements=3 * grid.elements // 2, angles=8 * math.ceil(grid.angles / 5))
+                if solver_bytes(guess.model, finer) <= memory:
+                    solved = solve_on(solved.rigid.on(finer), _TOLERANCE)
+            if solved.modes.miss < _MOST_MISS:
+                return solved
     raise ConvergenceError(
         "A spiral turned in a coarse simulation, but Newton's method did not converge from it. Try "
         "method='stepping', or start from other parameters and use follow_branch or guess=."

@@ -11,7 +11,9 @@ from ..._checks import whole
 from ..._progress import progress
 from ..._threads import serial_blas
 from ...errors import ConvergenceError
-from ..newton.eigenvalues import is_symmetry_mode, locate, polish
+from ..newton.eigenvalues import is_symmetry_mode, locate, polish, searched
+from ..newton.rigid import Rigid
+from ..newton.solved import Solved
 from ..spiral import Spiral, require_spiral, rigid_of
 
 _SHIFTS = (0.3 + 0.3j, 0.3 + 1.2j, 0.3 + 2.1j)  # × ω
@@ -48,29 +50,8 @@ def spectrum(spiral: Spiral, count: int = 4) -> Spectrum:
         count: The most to compute, apart from conjugates and symmetry modes.
     """
     solved, count = rigid_of(require_spiral(spiral), "spectrum").solved, whole("count", count, 1)
-    values: list[complex] = []
-    with serial_blas(), progress("Eigenvalues", count) as report:
-        estimates = locate(solved, _SHIFTS, 60, whole_disk=True) or locate(
-            solved, _SHIFTS, 200, whole_disk=True
-        )
-        for estimate in estimates:
-            # One that the coarse grid put slightly behind may still be the leader.
-            if (
-                len(values) >= count
-                and estimate.value.real < max(v.real for v in values) - 0.01 * spiral.omega
-            ):
-                break
-            try:
-                value = polish(solved, estimate)
-            except ConvergenceError:
-                if not values:
-                    raise
-                continue
-            if not is_symmetry_mode(solved, value) and all(
-                abs(value - v) > 1e-4 * spiral.omega for v in values
-            ):
-                values.append(value)
-                report(1)
+    with serial_blas():
+        values = searched(solved, lambda coarse: _leading(solved, coarse, count), whole_disk=True)
     if not values:
         raise ConvergenceError(
             "No eigenvalue but the symmetry modes' converged, so all others are far to the left."
@@ -79,3 +60,22 @@ def spectrum(spiral: Spiral, count: int = 4) -> Spectrum:
     upper = [0j, 1j * spiral.omega, *values]
     both = [*upper, *(value.conjugate() for value in upper if value.imag)]
     return Spectrum(np.array(sorted(both, key=lambda value: (-value.real, -value.imag))), values[0])
+
+
+def _leading(solved: Solved, coarse: Rigid, count: int) -> list[complex]:
+    values, omega = list[complex](), solved.rigid.omega
+    with progress("Eigenvalues", count) as report:
+        for estimate in locate(coarse, _SHIFTS, 60) or locate(coarse, _SHIFTS, 200):
+            # One that the coarse grid put slightly behind may still be the leader.
+            if len(values) >= count and estimate.value.real < max(v.real for v in values) - 0.01 * omega:
+                break
+            try:
+                value = polish(solved, estimate)
+            except ConvergenceError:
+                if not values:
+                    raise
+                continue
+            if not is_symmetry_mode(solved, value) and all(abs(value - v) > 1e-4 * omega for v in values):
+                values.append(value)
+                report(1)
+    return values

@@ -21,6 +21,8 @@ _MOST_STEPS = 15_000
 # A weak pull on the diffusing species stands in for the neighbours. Without it, kinetics such as
 # Barkley's cling to an invariant line for as long as rounding decides.
 _LEAK = 1e-3
+# The pull near a core. It closes a path that slows down for ever between saddles, as in cyclic dominance.
+_CORE_LEAK = 0.3
 # × a species' range. With less, the integrator's own error counts as a negative concentration. With more,
 # cycles that no medium can reach are tried first.
 _NEGATIVE = 0.01
@@ -122,6 +124,8 @@ def _all_cycles(model: Model) -> Iterator[Cycle]:
         sizes = np.abs(rest[directions[0] != 0] / directions[0, directions[0] != 0])
         nudges = directions * (1e-3 * sizes[sizes > 0].min() if sizes.any() else 1e-9)
         path, ending = _follow(model, rest, nudges[0], rate, may_return=False)
+        if ending != "cycles" and values[0].imag:
+            path, ending = _follow(model, rest, nudges[0], rate, may_return=False, leak_share=_CORE_LEAK)
         if ending == "cycles":
             yield path
         elif ending == "settles" and len(values) > 1:
@@ -193,10 +197,10 @@ def _is_near(state: Floats, path: Cycle, share: float) -> bool:
 
 
 def _follow(
-    model: Model, rest: Floats, kick: Floats, rate: float, may_return: bool = True
+    model: Model, rest: Floats, kick: Floats, rate: float, may_return: bool = True, leak_share: float = _LEAK
 ) -> tuple[Cycle, str]:
     """The path from rest + kick, and whether it "returns", "settles" elsewhere, "cycles" or "fails"."""
-    kinetics, leak = kinetics_of(model), _LEAK * rate * model.diffusion.any(axis=1)
+    kinetics, leak = kinetics_of(model), leak_share * rate * model.diffusion.any(axis=1)
     pull = np.diag(leak)
     sizes = np.abs(kick) + np.abs(np.nan_to_num(kinetics.rates(rest + kick))) / rate + 1e-3 * np.abs(rest)
     steps = stiff_steps(

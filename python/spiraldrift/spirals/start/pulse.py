@@ -16,12 +16,14 @@ from ...simulation.engine import Engine
 from ...simulation.stability import default_step
 from .local_dynamics import Cycle
 
+MOST_STEPS_IN_A_WAVE = 15_000  # if that is stable. O'Hara-Rudy then gets 0.02 ms, and not a third of it.
 _KICKS = 1.5 ** np.arange(-4, 14)  # × a tenth of the resting value, or × 0.1 where that is under 1
 _NODES, _STIMULATED, _NEAR, _FAR = 128, 16, 56, 88
 _BEATS = 4  # A spiral's waves are shorter than a rested cell's, and a box for the long ones is costly.
 _PAUSES = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2)  # Between beats, in durations of the first. The least that conducts.
 _SAMPLES = 100  # in that duration
 _CELLS_IN_A_WAVE = 120  # at least. With fewer, a slow wave's core is not resolved.
+_LEAST_SPEED, _FINER_IF_WEAK = 0.7, 0.6  # The first is on the coarse grid, over that on a fine one.
 _CELL_OVER_FOOT = 1.35  # dx over D/speed. The wave is then about a tenth slow, as on the field's usual grids.
 
 
@@ -32,26 +34,49 @@ class Pulse:
     dx: float  # A coarse step that conducts it.
     dt: float
 
+    def sharpened(self) -> Cycle:
+        """Without the upstroke, which far from a spiral's centre would be spread too wide to start."""
+        return Cycle(self.cycle.t[:-4], self.cycle.states[:, 3:-1])
+
 
 def paced_pulse(model: Model) -> Pulse:
     cell = Cell(system_of(model), rates_of(model))
     beat = _beat(model, cell)
     values, diffusion = beat.states[cell.lead], abs(model.diffusion[cell.lead, cell.lead])
     steepest = float(np.max(np.diff(values[1:]) / np.diff(beat.t[1:])) / np.ptp(values))
-    cable = _Cable(model, cell.lead, beat, 0.6 * np.sqrt(diffusion / steepest))
-    if not (speed := cable.fire(0.0)):
+    fine_dx = 0.6 * np.sqrt(diffusion / steepest)
+    cable = _Cable(model, cell.lead, beat, fine_dx)
+    cycle, rested, speed = _paced(cable)
+    dx = min(_CELL_OVER_FOOT * diffusion / rested, speed * float(cycle.t[-1]) / _CELLS_IN_A_WAVE)
+    if dx > fine_dx and not _conducts(_Cable(model, cell.lead, beat, dx), speed):
+        # So weak a wave needs a finer grid, and its end curls only into cells that have had a longer rest.
+        dx *= _FINER_IF_WEAK
+        cycle, _, speed = _paced(_Cable(model, cell.lead, beat, dx), _PAUSES[2:])
+    dt = min(cable.kinetic_step, default_step(model, beat.states, dx, wish=cable.wish))
+    return Pulse(cycle, speed, dx, dt)
+
+
+def _conducts(cable: _Cable, speed: float) -> bool:
+    """Whether it carries paced waves at nearly this speed."""
+    try:
+        return _paced(cable)[2] > _LEAST_SPEED * speed
+    except NoSpiralError:
+        return False
+
+
+def _paced(cable: _Cable, pauses: tuple[float, ...] = _PAUSES) -> tuple[Cycle, float, float]:
+    """The last beat, the speed of the first, and the least speed."""
+    if not (rested := cable.fire(0.0)):
         raise NoSpiralError("a lone cell fires, but its beat did not travel along a cable")
-    dx, starts = _CELL_OVER_FOOT * diffusion / speed, [cable.arrival]
+    speed, starts = rested, [cable.arrival]
     for _ in range(_BEATS - 1):
         cable.recover()
-        if not (paced := next(filter(None, map(cable.fire, _PAUSES)), 0.0)):
+        if not (paced := next(filter(None, map(cable.fire, pauses)), 0.0)):
             raise NoSpiralError("a first wave travelled along a cable, but a second did not")
         speed = min(speed, paced)
         starts.append(cable.arrival)
     states = np.array(cable.record[starts[-2] - 2 : starts[-1] - 1]).T
-    cycle = Cycle(cable.interval * np.arange(states.shape[1], dtype=np.float64), states)
-    dx = min(dx, speed * float(cycle.t[-1]) / _CELLS_IN_A_WAVE)
-    return Pulse(cycle, speed, dx, min(cable.kinetic_step, default_step(model, beat.states, dx)))
+    return Cycle(cable.interval * np.arange(states.shape[1], dtype=np.float64), states), rested, speed
 
 
 def _beat(model: Model, cell: Cell) -> Cycle:
@@ -85,10 +110,13 @@ class _Cable:
         self._model, self._lead, self._dx = model, lead, dx
         self._low, self._half, self._peak = (values[0] + share * np.ptp(values) for share in (0.1, 0.5, 0.9))
         self._state = np.tile(beat.states[:, :1, np.newaxis], (1, 2, _NODES))
-        self.kinetic_step = min(default_step(model, beat.states, 1e3 * dx), self._duration / 1000)
+        self.wish = self._duration / MOST_STEPS_IN_A_WAVE
+        self.kinetic_step = min(
+            default_step(model, beat.states, 1e3 * dx, wish=self.wish), self._duration / 1000
+        )
         self.interval, self.arrival = self._duration / _SAMPLES, 0
         self.record: list[Floats] = [beat.states[:, 0]] * 2
-        self._start(min(self.kinetic_step, default_step(model, beat.states, dx)))
+        self._start(min(self.kinetic_step, default_step(model, beat.states, dx, wish=self.wish)))
 
     def _start(self, dt: float) -> None:
         self._steps = int(np.ceil(self.interval / dt))

@@ -25,7 +25,7 @@ from ...tracks.snapshot import Snapshot
 from ...tracks.steady import Steady, steady_motion
 from .isolines import isolines_of_cycle
 from .local_dynamics import Cycle, cycles
-from .pulse import Pulse, paced_pulse
+from .pulse import MOST_STEPS_IN_A_WAVE, Pulse, paced_pulse
 
 _FIRST_NODES = (60, 320)  # across the box
 _MOST_NODES = 800
@@ -33,7 +33,12 @@ _MOST_EFFORT = 4e11  # Operations on cells: under a minute. An ionic model gets 
 _MOST_SMOOTH_SPECIES = 4  # With more, a model is taken to be ionic, and its plane wave is tried first.
 _STEADY, _MOST_ROUNDS, _WORK_TO_STEADY = 0.004, 15, 5e8  # A meander never passes, so the last two end it.
 _WAVES_ACROSS = 0.6  # The first box for a paced wave. With half, the tip's first run often ends on a wall.
+_PERIODS_IN_PIECES = 4  # With fewer, a passing break in the first turns would count.
 _PERIODS_FOR_A_TURN = 25  # After this many estimated periods with no turn, the tip is not going round.
+
+
+class UnsteadyError(NoSpiralError):
+    """The motion is irregular, or the spiral breaks up."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +70,11 @@ class CoarseRun:
     def __init__(self, model: Model, state: Floats, dx: float, scales: Scales, isolines: Isolines) -> None:
         self.model, self.state, self.dx, self.scales, self.isolines = model, state, dx, scales, isolines
         self.longest_step = scales.period / 400  # whatever the grid
-        self.dt = min(default_step(model, state, dx), self.longest_step)
+        self.dt = self._usual_step()
         self.most_effort, self.effort, self.widening = _MOST_EFFORT, 0.0, 1.0
         self.is_stiff = False  # Whether the grid is one that hardly resolves the front.
         self.settles_quickly = False  # If so, it is made steady only once a first guess has failed.
+        self.refuses_breakup, self._last_whole = False, 0.0
         self._margin = dx * min(state.shape[1:]) / 6
         self.corner, self.time, self.work = 0j, 0.0, 0.0
         self.tip = dx * complex(state.shape[2] - 1, state.shape[1] - 1) / 2
@@ -91,9 +97,10 @@ class CoarseRun:
         """Round the angle too. Crossed fields leave the same order, but need a box twice as wide."""
         scales = Scales(pulse.dx / 1.2, pulse.speed, float(pulse.cycle.t[-1]))
         side = _WAVES_ACROSS * widening * scales.speed * scales.period
-        state = _wound(pulse.cycle, 2 * int(np.clip(side / pulse.dx, _FIRST_NODES[0], _MOST_NODES) / 2))
-        isolines = isolines_of_field(model, state) or isolines_of_cycle(model, pulse.cycle.states)
-        run = cls(model, state, pulse.dx, scales, isolines)
+        nodes = 2 * int(np.clip(side / pulse.dx, _FIRST_NODES[0], _MOST_NODES) / 2)
+        isolines = isolines_of_field(model, _wound(pulse.cycle, nodes))
+        isolines = isolines or isolines_of_cycle(model, pulse.cycle.states)
+        run = cls(model, _wound(pulse.sharpened(), nodes), pulse.dx, scales, isolines)
         run.most_effort *= 20 if _is_ionic(model) else 1
         run.is_stiff, run.longest_step, run.dt = True, pulse.dt, min(run.dt, pulse.dt)
         return run
@@ -120,7 +127,11 @@ class CoarseRun:
         if dx != self.dx:
             self.state = resampled(self.state, columns + 1j * rows[:, np.newaxis])
         self.dx, self.track = dx, self.track[:0]
-        self.dt = min(default_step(self.model, self.state, dx), self.longest_step)
+        self.dt = self._usual_step()
+
+    def _usual_step(self) -> float:
+        wish = self.scales.period / MOST_STEPS_IN_A_WAVE
+        return min(default_step(self.model, self.state, self.dx, wish=wish), self.longest_step)
 
     def motion(self, since: float) -> Steady:
         t, x, y, angle = self.track[self.track[:, 0] > since].T
@@ -188,7 +199,7 @@ class CoarseRun:
         with progress("Settling the spiral", None, " half turns") as report:
             start, began, losses = (self.track[-1, 3] if len(self.track) else None), self.time, 0
             while True:
-                outcome = self._run(self.scales.period / 2)
+                outcome = self._run(self.scales.period / 2, minds_walls=self._is_whole())
                 report(1)
                 if start is None and len(self.track):
                     start = self.track[0, 3]
@@ -211,6 +222,21 @@ class CoarseRun:
                 if self.effort > self.most_effort:
                     raise NoSpiralError(f"{self.where()}, the limit on work came at t = {self.time:.3g}")
 
+    def _is_whole(self) -> bool:
+        """A box that followed one of several ends would grow without use."""
+        if not self.refuses_breakup or (ends := len(self.ends())) < 2:
+            self._last_whole = self.time
+            return True
+        if self.time - self._last_whole > _PERIODS_IN_PIECES * self.scales.period:
+            raise self.unsteady(f"the spiral broke up, into {ends} wave ends by t = {self.time:.4g}")
+        return False
+
+    def unsteady(self, seen: str) -> UnsteadyError:
+        return UnsteadyError(
+            f"{self.where().capitalize()}, {seen}. Irregular meander and breakup have no response functions. "
+            "Watch it with simulate(model), or measure its drift with simulate(model, perturbation)."
+        )
+
     def where(self) -> str:
         return f"in a simulation of {self.state.shape[2]} × {self.state.shape[1]} nodes at dx = {self.dx:.2g}"
 
@@ -224,6 +250,14 @@ class CoarseRun:
         span = max((high - low).real, (high - low).imag)
         side = max(self.dx * min(self.state.shape[1:]), span + 3 * self._margin)
         self.move_box((low + high) / 2 if side < _MOST_NODES * self.dx else self.tip, side)
+
+    def widen(self, waves: float) -> bool:
+        """To this many wavelengths. False if it is about as wide already."""
+        ny, nx = self.state.shape[1:]
+        side = min(waves * self.scales.speed * self.scales.period, _MOST_NODES * self.dx)
+        if is_narrow := 1.1 * self.dx * max(nx, ny) < side:
+            self.move_box(self.corner + self.dx * complex(nx, ny) / 2, side)
+        return bool(is_narrow)
 
     def keep_clear(self, waves: float) -> None:
         """From now on, keep the tip this many wavelengths from the walls, which would bend its path."""
@@ -244,8 +278,8 @@ class CoarseRun:
     def is_near_a_wall(self) -> bool:
         return bool(self._clearance(self.tip) < self._margin)
 
-    def _run(self, duration: float) -> _core.Outcome:
-        tracker = self.tracker(every := max(1, int(self.scales.period / 50 / self.dt)))
+    def _run(self, duration: float, minds_walls: bool) -> _core.Outcome:
+        tracker = self.tracker(every := max(1, int(self.scales.period / 50 / self.dt)), minds_walls)
         engine = Engine(self.model, self.state, self.dx, self.dt, Sum(()), start_time=self.time)
         try:
             outcome = engine.advance(every * math.ceil(duration / self.dt / every), tracker)
@@ -253,7 +287,7 @@ class CoarseRun:
             self.dt = self.longest_step = self.dt / 2
             if self.dt < default_step(self.model, self.state, self.dx) / 100:
                 raise NoSpiralError(f"{self.where()}, the state blew up at every time step tried") from None
-            return self._run(duration)
+            return self._run(duration, minds_walls)
         self.take(engine, tracker)
         self.work += engine.step * self.state[0].size
         self.effort += engine.step * self.state[0].size * engine.operations
@@ -351,11 +385,14 @@ def no_spiral(model: Model, seen: list[str]) -> NoSpiralError:
 
 
 def first_spiral(model: Model, turns: float, stiff_turns: float | None = None) -> CoarseRun:
-    """The first start whose tip makes this many turns."""
+    """The first start whose tip makes this many turns. With `stiff_turns`, it may be breaking up."""
     seen: list[str] = []
     for run in broken_waves(model, seen):
         try:
+            run.refuses_breakup = run.is_stiff and not stiff_turns
             run.turn(stiff_turns if run.is_stiff and stiff_turns else turns)
+        except UnsteadyError:
+            raise
         except NoSpiralError as error:
             seen.append(str(error))
         else:

@@ -17,12 +17,12 @@ from ...simulation.engine import Engine
 from ...simulation.present_tips import given_isolines
 from ...simulation.simulation import require_grid_fits
 from ...tracks.steady import Steady
-from ..start.seed import CoarseRun
+from ..start.seed import CoarseRun, UnsteadyError
 from .backward import GrowthError, Pass, backward_pass, probed, window_of
 from .blending import blend_widths, blended
 from .level import Request
 from .portrait import front_sizes, portrait_of
-from .settling import UnsteadyError, settle
+from .settling import settle
 from .wave import SteppedWave, combined, wall_distance
 
 # Operations on cells, forwards. This many take about ten minutes on two cores, with the backward passes.

@@ -4,29 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...errors import NoSpiralError
 from ...tracks.steady import Steady
 from ..start.seed import CoarseRun
 
 _TURNS = 6.0  # in a window
 _MOST_WINDOWS = 40
-_PATIENCE = 5  # windows in a row that are irregular, or 2 that have several tips
+_PATIENCE = 5  # windows in a row that are irregular
 _LARGEST_CHANGE = 0.02  # From window to window. Below it, a change that no longer falls is the grid's ripple.
-
-
-class UnsteadyError(NoSpiralError):
-    """The motion is irregular, or the spiral breaks up."""
 
 
 def settle(run: CoarseRun, tolerance: float, most_work: float) -> Steady:
     """The motion over the last window, once that is like the one before. `most_work` is in cell steps."""
-    before, last_change, irregular, broken, began = None, np.inf, 0, 0, run.work
+    before, last_change, irregular, began = None, np.inf, 0, run.work
+    run.refuses_breakup = True
     for _ in range(_MOST_WINDOWS):
         start = run.time
-        for _ in range(3):
-            run.turn(_TURNS / 3)
-            if (broken := (broken + 1) * ((ends := len(run.ends())) > 1)) == 3:
-                raise _unsteady(run, f"the spiral broke up, into {ends} wave ends by t = {run.time:.4g}")
+        run.turn(_TURNS)
         motion = run.motion(start)
         irregular = 0 if motion.is_regular else irregular + 1
         change = np.inf if before is None or irregular else distance(before, motion, run.dx)
@@ -38,8 +31,7 @@ def settle(run: CoarseRun, tolerance: float, most_work: float) -> Steady:
         before, last_change = motion, change
     if motion.is_regular:
         return motion
-    raise _unsteady(
-        run,
+    raise run.unsteady(
         f"the tip's path was irregular up to t = {run.time:.4g}: in each of the last {irregular} stretches "
         f"of {_TURNS:g} turns, it never came to repeat itself, and it last strayed from the best flower by "
         f"{motion.scatter:.2g}",
@@ -50,10 +42,3 @@ def distance(a: Steady, b: Steady, dx: float) -> float:
     """The largest relative difference in frequency and size."""
     sizes = [abs(abs(a.amplitude(k)) - abs(b.amplitude(k))) / (b.reach + 4 * dx) for k in (0, 1)]
     return max(abs(a.omega / b.omega - 1), *sizes)
-
-
-def _unsteady(run: CoarseRun, seen: str) -> UnsteadyError:
-    return UnsteadyError(
-        f"{run.where().capitalize()}, {seen}. Irregular meander and breakup have no response functions. "
-        "Watch it with simulate(model), or measure its drift with simulate(model, perturbation)."
-    )
