@@ -159,3 +159,9 @@ def test_a_slow_mode_is_fitted_and_a_creep_is_not_trusted():
     assert np.abs(limit.weights @ series - 1).max() < limit.error < 0.05
     assert limit.onset == pytest.approx(1 / 0.011, rel=0.2)
     assert limit_of(series[:14]).error > 0.3
+
+
+def test_the_lattices_ripple_does_not_hide_a_slow_mode():
+    cycles = np.arange(168)[:, np.newaxis]
+    series = 1 + 1.5 * np.exp((0.106j - 0.005) * cycles) + np.array([0.02, 0.5]) * np.exp(2.58j * cycles)
+    assert limit_of(series).onset == pytest.approx(200, rel=0.1)

@@ -66,18 +66,23 @@ def test_a_ring_shrinks_as_the_tension_says():
 
 
 @pytest.mark.filterwarnings("ignore:The amplitude is too large")
-def test_a_step_in_a_thin_slab_acts_as_thickness_does_in_a_plane(fhn_spiral):
-    dx, x, rows = 0.15, 0.15 * np.arange(-80, 81), []
-    mask = (np.arange(4)[:, None, None] < np.where(x > 0.1, 4, 3)) & np.ones((len(x), 1), dtype=bool)
-    mask = np.pad(mask, ((1, 1), (0, 0), (0, 0)))
-    state = fhn_spiral.scroll(x, x, dx * np.arange(len(mask)))
-    simulation = sd.Simulation(fhn_spiral.model, state, dx, tissue=sd.Tissue(mask), origin=(x[0], x[0]))
-    for _ in range(9 * 24):
-        simulation.step(round(fhn_spiral.period / 24 / simulation.dt))
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_step_in_a_thin_slab_moves_the_spiral_as_predicted(side):
+    spiral, dx = sd.find_spiral(sd.models.barkley(0.9, 0.05, 0.04, (1, 0.3))), 0.1
+    x, rows = dx * np.arange(-80, 81), []
+
+    def layers(x, y):
+        return np.where(side * (x - dx / 2) > 0, 11, 10) + 0 * y
+
+    mask = np.pad(np.arange(11)[:, None, None] < layers(x, x[:, None]), ((1, 1), (0, 0), (0, 0)))
+    state = spiral.scroll(x, x, dx * np.arange(len(mask)))
+    simulation = sd.Simulation(spiral.model, state, dx, tissue=sd.Tissue(mask), origin=(x[0], x[0]))
+    for _ in range(7 * 24):
+        simulation.step(round(spiral.period / 24 / simulation.dt))
         rows.append((simulation.t, *simulation.filaments()[0][:, :2].mean(axis=0)))
-    slab = sd.Run(fhn_spiral.model, sd.Tips(*np.transpose(rows)), state[:, 0], dx, (0, 0), 1, 1, "")
-    step = sd.Thickness(lambda x, y: np.where(x > dx / 2, 4, 3))
-    plane = sd.simulate(fhn_spiral, step, 9 * fhn_spiral.period, dx=dx)
-    real, planar = (np.diff((run.centres.x + 1j * run.centres.y)[[2, 7]])[0] for run in (slab, plane))
-    print(real, planar)
-    assert real == pytest.approx(planar, rel=0.1)
+    real = sd.Run(spiral.model, sd.Tips(*np.transpose(rows)), state[:, 0], dx, (0, 0), 1, 1, "").centres
+    start, duration = (real.x[2], real.y[2]), real.t[-1] - real.t[2]
+    path = sd.response_functions(spiral).trajectory(sd.Thickness(layers), start, duration)
+    measured, predicted = (complex(own.x[-1], own.y[-1]) - complex(*start) for own in (real, path))
+    print(measured, predicted)
+    assert measured == pytest.approx(predicted, rel=0.1)

@@ -56,7 +56,9 @@ class Stepper:
             self.kernel, address = "compiled", compiled(kernel_source(listing, single), is_large)
         if not address:
             self.kernel, address = "interpreted", interpreter(single)
-            blocking = blocking or _span_blocking(shape, listing.outputs + sum(code.spreads), threads)
+            blocking = blocking or _span_blocking(
+                shape, listing.outputs + sum(code.spreads), threads, bool(tables)
+            )
         kind: Any = _core.SingleStepper if single else _core.DoubleStepper
         self.native: _core.DoubleStepper = kind(
             address, listing.program(), shape[::-1], code.spreads, blocking or (0, 0, 0, 0, 0)
@@ -99,10 +101,10 @@ class Stepper:
             self._pending = ""
 
 
-def _span_blocking(shape: tuple[int, int, int], planes: int, threads: int) -> Blocking:
+def _span_blocking(shape: tuple[int, int, int], planes: int, threads: int, has_tables: bool) -> Blocking:
     """Long rows share the cost of decoding."""
     layers, _, nx = shape
     if layers == 1:
         return 0, 4, int(np.clip(_TILE_BYTES / (4 * 64 * planes), 32, 96)), 0, 0
-    lines = max(2, _TILE_BYTES // (4 * 8 * nx * planes))
+    lines = max(2, (1 if has_tables else 3) * _TILE_BYTES // (4 * 8 * nx * planes))
     return 8, 4, lines, 8 * lines, 1 if threads == 1 else min(2 * threads, max(threads, layers // 16))

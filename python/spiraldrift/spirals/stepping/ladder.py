@@ -33,6 +33,7 @@ _FIRST_STEP = {False: 1.3, True: 1.0}  # Over the cold start's dx, by whether th
 _CLEARANCE = {False: 0.15, True: 0.3}  # In rough wavelengths, while the motion is first judged.
 _MOST_LEVELS = 7
 _FIRST_CYCLES, _MOST_CYCLES = 14, 350
+_FEWEST_TURNS = 8  # in any pass
 _FAR_FROM_A_LIMIT = 0.2
 _MOST_RETRIES = 4
 _FIRST_ROOM = {False: 0.42, True: 0.36}  # wavelengths from the tip to the wall
@@ -67,9 +68,13 @@ class Ladder:
             cost = self._last_cost * _REFINEMENT**4
             if dx is not None or (len(passes) > 2 and parts["the grid"] < parts[largest] / 2):
                 return wave
-            if len(passes) == _MOST_LEVELS or (len(passes) > 1 and self._spent + cost > self._effort):
+            if coarsest and len(passes) == 1 and self._spent + cost > 2 * self._effort:
+                passes, coarsest = self._with_a_coarser(passes, coarsest), None
+                continue
+            if len(passes) == _MOST_LEVELS or self._spent + cost > self._effort * (1 + (len(passes) == 1)):
                 self.shortfall += (
-                    f", and a grid finer than dx = {self._run.dx:.3g} would pass the limit on work"
+                    f", and a grid finer than dx = {self._run.dx:.3g} would pass the limit on work. With dx= "
+                    "the answer is for one grid"
                 )
                 return wave
             self._refine(self._run.dx / _REFINEMENT, self._run.dt / _REFINEMENT**2)
@@ -77,7 +82,7 @@ class Ladder:
             passes, self.shortfall = [*passes, finer] if _is_alike(finer, passes[-1]) else [finer], ""
 
     def _with_a_coarser(self, passes: list[Pass], run: CoarseRun) -> list[Pass]:
-        """A fourth grid gives a closer estimate of the error, and a coarse one is cheap, if it behaves."""
+        """One more grid gives a closer estimate of the error, and a coarse one is cheap, if it behaves."""
         kept, cost, self._run = self._run, self._last_cost, run
         with contextlib.suppress(ConvergenceError, NoSpiralError):
             if run.dx == passes[0].level.timing.dx:
@@ -89,7 +94,8 @@ class Ladder:
         return passes
 
     def _grid_error(self, passes: list[Pass]) -> float:
-        return self._error(passes, _mixing(np.array([p.level.timing.dx for p in passes])), own_doubts=False)
+        mixing = _mixing(np.array([p.level.timing.dx for p in passes]))
+        return self._error(passes, mixing, own_doubts=False) if len(passes) > 1 else math.inf
 
     def _refine(self, dx: float, dt: float | None) -> None:
         run = self._run
@@ -106,6 +112,11 @@ class Ladder:
             run.longest_step = math.inf if dx else run.longest_step
         self._refine(dx or _FIRST_STEP[run.is_stiff] * run.dx, dt)
         run.keep_clear(_CLEARANCE[run.is_stiff])
+        if (
+            run.is_stiff
+        ):  # Settling a costly model takes minutes, so the least that it can need is checked first.
+            self._later()
+            self._require_affordable(self._work_rate(run.scales.period) * run.scales.period * _FEWEST_TURNS)
         try:
             self._settle()
         except UnsteadyError:  # A coarse grid can make a spiral irregular.
@@ -181,15 +192,9 @@ class Ladder:
         if is_moved or not 0.99 < side / 2 / radius < 1.15:
             run.recentre(motion.centre, radius, motion.reach)
             run.turn(3)
-        rate = run.state[0].size * (self._operations / run.dt + _SUMS_A_TURN * abs(motion.omega) / math.tau)
-        if (
-            is_first
-            and (share := rate * (window_of(motion) + self._cycles * motion.cycle) / self._effort) > 1
-        ):
-            raise ConvergenceError(
-                f"{run.where().capitalize()}, a spiral turns steadily, but its backward pass would take "
-                f"{share:.1f} times the limit on work. Give a larger dx=, or use simulate(model, ...)."
-            )
+        rate = self._work_rate(math.tau / abs(motion.omega))
+        if is_first:
+            self._require_affordable(rate * (window_of(motion) + self._cycles * motion.cycle))
         found = backward_pass(
             run,
             self._model,
@@ -208,6 +213,16 @@ class Ladder:
             self._room = min(self._room, max(1.25 * self._needed_room(found), self._room / 2))
         return found
 
+    def _work_rate(self, period: float) -> float:
+        return float(self._run.state[0].size * (self._operations / self._run.dt + _SUMS_A_TURN / period))
+
+    def _require_affordable(self, work: float) -> None:
+        if (share := work / self._effort) > 1:
+            raise ConvergenceError(
+                f"{self._run.where().capitalize()}, a spiral turns, but its backward pass would take "
+                f"{share:.1f} times the limit on work. Give a larger dx=, or use simulate(model, ...)."
+            )
+
     def _error(self, passes: list[Pass], mixing: Floats, own_doubts: bool) -> float:
         """The largest among the probes: from the mixing's own rows, or else from the levels' doubts."""
         errors = []
@@ -225,11 +240,7 @@ class Ladder:
         passes, run, finest = passes[-4:], self._run, passes[-1]
         mixing = _mixing(np.array([p.level.timing.dx for p in passes]))
         parts = {
-            "the grid": self._error(passes, mixing, False)
-            if len(passes) > 1
-            else 0
-            if is_one_grid
-            else math.inf,
+            "the grid": 0.0 if is_one_grid else self._grid_error(passes),
             "slow modes and the grid's noise": self._error(passes, mixing, True) + finest.wander,
             "the walls": _wall_error(finest),
             "the blending of jumps": self._blend_error,

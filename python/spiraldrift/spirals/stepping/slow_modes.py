@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from ..._arrays import Complexes, Floats
 
@@ -42,18 +43,24 @@ def limit_of(series: Complexes) -> Limit:
                 doubts.append(weights - _solver(_modes(kept[len(kept) // 4 :], order), len(kept))[0])
             error = float(np.linalg.norm(np.array(doubts) @ kept, axis=0).max()) * (1 + 0.1 * order)
             padded = np.pad([weights, *doubts], ((0, 0), (skipped, 0)))
-            options.append((error, padded, modes, kept))
-    error, padded, modes, kept = min(options, key=lambda option: option[0])
-    departures = np.abs(series - padded[0] @ series).max(axis=1)
-    noise = 3 * float(np.median(np.abs(np.diff(kept, 2, axis=0)).max(axis=1)))
+            options.append((error, padded, modes))
+    error, padded, modes = min(options, key=lambda option: option[0])
+    return Limit(padded[0], padded[1:], error, _onset(series - padded[0] @ series, modes))
+
+
+def _onset(rests: Complexes, modes: Complexes) -> float:
+    count = len(rests)
+    if count > 4 * FEWEST_CYCLES:  # The lattice's ripple from cycle to cycle would hide a slow mode.
+        rests = scipy.ndimage.gaussian_filter1d(rests, 1.2, axis=0, mode="nearest")
+    departures = np.abs(rests).max(axis=1)
+    noise = 3 * float(np.median(np.abs(np.diff(rests[count // 3 :], 2, axis=0)).max(axis=1)))
     # A departure that the first cycles do not lead is the lattice's beat, which does not fade.
     is_fading = departures[: count // 4 + 1].max() == departures.max()
-    late = np.flatnonzero(is_fading & (departures > max(_FELT, noise)))
-    onset = (late[-1] + 1) / math.log(max(departures.max() / _FELT, math.e)) if len(late) else 0.0
-    slowest = np.abs(modes[np.abs(modes) < 1]).max(initial=1e-9)
-    if len(late) and late[-1] > count // 2:
-        onset = max(onset, min(-1 / math.log(slowest), 3 * count))
-    return Limit(padded[0], padded[1:], error, onset)
+    if not len(late := np.flatnonzero(is_fading & (departures > max(_FELT, noise)))):
+        return 0.0
+    onset = (late[-1] + 1) / math.log(max(departures.max() / _FELT, math.e))
+    slowest = np.abs(modes[(np.abs(modes) < 1) & (modes.real > 0)]).max(initial=1e-9)
+    return float(max(onset, min(-1 / math.log(slowest), 3 * count)) if late[-1] > count // 2 else onset)
 
 
 def _modes(series: Complexes, order: int) -> Complexes:
