@@ -16,7 +16,7 @@ from ...errors import ConvergenceError, InputError, NoSpiralError, warn
 from ...models.model import Model
 from ...simulation.simulation import checked_state
 from ...tracks.snapshot import Snapshot
-from ..start.seed import CoarseRun, broken_waves, no_spiral
+from ..start.seed import CoarseRun, UnsteadyError, broken_waves, is_ionic, no_spiral
 from .grid import PolarGrid
 from .linear import Factors, solver_bytes
 from .poles import without_overshoot
@@ -28,6 +28,10 @@ from .solved import Solved
 _TOLERANCE = 1e-3
 _CRAMPED, _MOST_WIDENINGS = 4, 3  # The rim's forecast error, past which the simulation is asked for more.
 _MOST_MISS = 0.4  # × ω; with more, the adjoint modes found may not be the symmetry modes
+
+
+class _TooLargeError(ConvergenceError):
+    """Another start would need as much memory."""
 
 
 def snapshot_of(model: Model, guess: Any) -> Snapshot:
@@ -106,7 +110,7 @@ def _roughly(rigid: Rigid, tolerance: float) -> tuple[Rigid, Factors]:
 def _first_to_converge(guesses: Iterator[Rigid], memory: float) -> Solved:
     for guess in guesses:
         if (size := solver_bytes(guess.model, guess.grid)) > memory:
-            raise ConvergenceError(
+            raise _TooLargeError(
                 f"Even the first grid, {guess.grid}, needs {size / 1e9:.2g} GB, and the budget is "
                 f"{memory / 1e9:.2g} GB, so no accuracy was reached. Raise memory=."
             )
@@ -141,12 +145,17 @@ def _from_spiral(model: Model, near: Solved, memory: float) -> Solved:
 def _from_nothing(model: Model, memory: float) -> Solved:
     seen, failures, cramped = list[str](), list[ConvergenceError](), list[Solved]()
     for run in broken_waves(model, seen):
+        run.refuses_breakup = run.is_stiff and is_ionic(model)
         try:
             solved = _from_run(run, 3.0, 3, memory)
+        except UnsteadyError:
+            raise
         except NoSpiralError as error:
             seen.append(str(error))
         except ConvergenceError as error:
             failures.append(error)
+            if isinstance(error, _TooLargeError) and run.is_stiff:
+                break
         else:
             if not _is_cramped(solved) or run.widening > 2**_MOST_WIDENINGS - 1:
                 return solved

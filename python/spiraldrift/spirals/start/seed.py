@@ -101,7 +101,7 @@ class CoarseRun:
         isolines = isolines_of_field(model, _wound(pulse.cycle, nodes))
         isolines = isolines or isolines_of_cycle(model, pulse.cycle.states)
         run = cls(model, _wound(pulse.sharpened(), nodes), pulse.dx, scales, isolines)
-        run.most_effort *= 20 if _is_ionic(model) else 1
+        run.most_effort *= 20 if is_ionic(model) else 1
         run.is_stiff, run.longest_step, run.dt = True, pulse.dt, min(run.dt, pulse.dt)
         return run
 
@@ -116,7 +116,7 @@ class CoarseRun:
         scales = Scales.estimate(model, state.reshape(len(state), -1), None)
         stride = max(1, int(scales.front_width / snapshot.dx))
         run = cls(model, state[:, ::stride, ::stride], snapshot.dx * stride, scales, isolines)
-        run.is_stiff = _is_ionic(model)
+        run.is_stiff = is_ionic(model)
         return run
 
     def refine(self, dx: float) -> None:
@@ -339,7 +339,7 @@ def _wound(cycle: Cycle, nodes: int) -> Floats:
     return np.array([np.interp(times, cycle.t, values) for values in cycle.states])
 
 
-def _is_ionic(model: Model) -> bool:
+def is_ionic(model: Model) -> bool:
     has_gates = np.count_nonzero(model.diffusion.any(axis=1)) == 1 and bool(gates_of(model, "rush-larsen"))
     return has_gates and (len(model.species) > _MOST_SMOOTH_SPECIES or system_of(model).jump is not None)
 
@@ -369,7 +369,7 @@ def broken_waves(model: Model, seen: list[str]) -> Iterator[CoarseRun]:
             yield CoarseRun.from_pulse(model, pulse, widening)
 
     spent = 0.0
-    for starts in (of_pulse, of_cycles) if _is_ionic(model) else (of_cycles, of_pulse):
+    for starts in (of_pulse, of_cycles) if is_ionic(model) else (of_cycles, of_pulse):
         for run in starts():
             yield run
             if (spent := spent + run.effort / run.most_effort) > 1:

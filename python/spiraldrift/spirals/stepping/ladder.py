@@ -51,7 +51,7 @@ class Ladder:
         self._cycles, self._room, self._spent, self._last_cost = _FIRST_CYCLES, 0.0, 0.0, 0.0
         self._blend_error = 0.0
         self.shortfall = ""
-        run.most_effort = math.inf
+        run.most_effort, run.refuses_breakup = math.inf, True
 
     def wave(self, dx: float | None, dt: float | None) -> SteppedWave:
         passes = [self._first_pass(dx, dt)]
@@ -112,11 +112,8 @@ class Ladder:
             run.longest_step = math.inf if dx else run.longest_step
         self._refine(dx or _FIRST_STEP[run.is_stiff] * run.dx, dt)
         run.keep_clear(_CLEARANCE[run.is_stiff])
-        if (
-            run.is_stiff
-        ):  # Settling a costly model takes minutes, so the least that it can need is checked first.
-            self._later()
-            self._require_affordable(self._work_rate(run.scales.period) * run.scales.period * _FEWEST_TURNS)
+        if run.is_stiff:
+            self._require_worth_settling()
         try:
             self._settle()
         except UnsteadyError:  # A coarse grid can make a spiral irregular.
@@ -144,6 +141,17 @@ class Ladder:
         found = self._pass(found)
         self._blend_error = float(np.max(change / found.sizes))
         return found
+
+    def _require_worth_settling(self) -> None:
+        """That takes minutes for a costly model. Breakup is the better reason to give, so it comes first."""
+        run = self._run
+        while len(run.ends()) > 1:
+            run.turn(0.5)
+        self._later()
+        if (
+            work := self._work_rate(run.scales.period) * run.scales.period * _FEWEST_TURNS
+        ) > 1.5 * self._effort:
+            self._require_affordable(work)
 
     def _later(self) -> Floats:
         run = self._run

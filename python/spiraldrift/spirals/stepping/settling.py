@@ -16,7 +16,6 @@ _LARGEST_CHANGE = 0.02  # From window to window. Below it, a change that no long
 def settle(run: CoarseRun, tolerance: float, most_work: float) -> Steady:
     """The motion over the last window, once that is like the one before. `most_work` is in cell steps."""
     before, last_change, irregular, began = None, np.inf, 0, run.work
-    run.refuses_breakup = True
     for _ in range(_MOST_WINDOWS):
         start = run.time
         run.turn(_TURNS)
