@@ -27,11 +27,12 @@ from .solved import Solved
 
 _TOLERANCE = 1e-3
 _CRAMPED, _MOST_WIDENINGS = 4, 3  # The rim's forecast error, past which the simulation is asked for more.
+_MOST_TRIED = 8e8  # The bytes of all first grids that failed. This much takes about half a minute.
 _MOST_MISS = 0.4  # × ω; with more, the adjoint modes found may not be the symmetry modes
 
 
 class _TooLargeError(ConvergenceError):
-    """Another start would need as much memory."""
+    """Another start would need as much memory, or time."""
 
 
 def snapshot_of(model: Model, guess: Any) -> Snapshot:
@@ -108,6 +109,7 @@ def _roughly(rigid: Rigid, tolerance: float) -> tuple[Rigid, Factors]:
 
 
 def _first_to_converge(guesses: Iterator[Rigid], memory: float) -> Solved:
+    tried, is_costly = 0.0, False
     for guess in guesses:
         if (size := solver_bytes(guess.model, guess.grid)) > memory:
             raise _TooLargeError(
@@ -123,7 +125,9 @@ def _first_to_converge(guesses: Iterator[Rigid], memory: float) -> Solved:
                     solved = solve_on(solved.rigid.on(finer), _TOLERANCE)
             if solved.modes.miss < _MOST_MISS:
                 return solved
-    raise ConvergenceError(
+        if is_costly := (tried := tried + size) > _MOST_TRIED:
+            break
+    raise (_TooLargeError if is_costly else ConvergenceError)(
         "A spiral turned in a coarse simulation, but Newton's method did not converge from it. Try "
         "method='stepping', or start from other parameters and use follow_branch or guess=."
     )
@@ -154,7 +158,7 @@ def _from_nothing(model: Model, memory: float) -> Solved:
             seen.append(str(error))
         except ConvergenceError as error:
             failures.append(error)
-            if isinstance(error, _TooLargeError) and run.is_stiff:
+            if isinstance(error, _TooLargeError):
                 break
         else:
             if not _is_cramped(solved) or run.widening > 2**_MOST_WIDENINGS - 1:
