@@ -223,3 +223,12 @@ def test_awkward_oscillators_give_the_simulated_frequency(formulas, diffusion, o
 
 def test_stability_is_checked_where_a_coarse_grid_invents_modes():
     assert sd.find_spiral(sd.models.aliev_panfilov(a=0.1083, epsilon=0.0064, mu1=0.1295), 1e-3).stable
+
+
+@pytest.mark.parametrize("switch", ["(1 + tanh((v - 0.13)/0.03))/2", "1/(1 + exp((0.13 - v)/0.015))"])
+def test_a_steep_smooth_switch_is_integrated_between_the_nodes(switch):
+    formulas = {"v": "h*v^2*(1 - v)/0.3 - v/3.9", "h": "(1 - s)*(1 - h)/28 - s*h/33"}
+    spiral = sd.find_spiral(sd.Model(formulas, diffusion=(1e-3, 0), definitions={"s": switch}), 1e-2)
+    flow = sd.Electrophoretic("v", 1e-6) + sd.Electrophoretic("h", 1e-6)
+    assert sd.response_functions(spiral).drift(flow).velocity == pytest.approx(-1e-6, rel=1e-3)
+    assert spiral.grid.angles <= 100

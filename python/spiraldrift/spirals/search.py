@@ -27,7 +27,7 @@ Method = Literal["newton", "stepping"]
 DEFAULT_TOL = 1e-5
 DEFAULT_MEMORY = 2e9
 _STEPPING_TOL = 1e-2
-_WORST_RETURNED = {"newton": 1e-2, "stepping": 0.5}
+_WORST_RETURNED = {"newton": 3e-2, "stepping": 0.5}
 _FALLBACK_EFFORT = DEFAULT_EFFORT / 8  # So that a search which Newton's method began ends in two minutes.
 _SLOW_ONSET = 15  # turns
 

@@ -27,8 +27,13 @@ def _barriers(model: Model) -> Pointwise | None:
             stack += node.args
             if node.op in _GUARDED_OPERAND:
                 found[node.args[_GUARDED_OPERAND[node.op]]] = None
-    barriers = [node for node in found if node in dependents([node], "species")]
+    barriers = [node for node in found if node in dependents([node], "species") and not _is_logistic(node)]
     return Pointwise(model, barriers) if barriers else None
+
+
+def _is_logistic(node: Node) -> bool:
+    """1 + exp(x) and the like, which span many decades and yet have no zero."""
+    return node.op == "add" and all(a.op == "exp" or (a.op == "const" and a.value > 0) for a in node.args)
 
 
 def guarded_step(model: Model, state: Floats, change: Floats) -> Floats:
