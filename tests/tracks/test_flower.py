@@ -5,6 +5,7 @@ import pytest
 
 from spiraldrift.errors import SpiralDriftWarning
 from spiraldrift.tracks.fitting import fit_drift
+from spiraldrift.tracks.steady import steady_motion
 from spiraldrift.tracks.tips import Tips
 
 OMEGA, DRIFT = 1.3, 0.004 - 0.001j
@@ -70,3 +71,13 @@ def test_a_rigid_track_has_no_flower():
     t = np.arange(0, 60, 0.2)
     fit = fit_drift(Tips(t, np.cos(t) + 0.01 * t, np.sin(t)))
     assert (fit.meanders, fit.precession, fit.meander_radius) == (False, 0, 0)
+
+
+def test_a_flower_that_repeats_best_after_two_cycles_keeps_its_precession():
+    t, omega, precession = np.arange(0, 400, 0.9), -0.1411, 0.1028
+    jitter = 0.0015 * np.exp(0.5j * (omega + precession) * t) + 0.0015 * np.exp(
+        0.5j * (3 * omega - precession) * t
+    )
+    z = 0.0277 * np.exp(1j * omega * t) + 0.04 * np.exp(1j * precession * t) + jitter
+    motion = steady_motion(t, z, omega * t, 0.016)
+    assert (motion.precession, abs(motion.amplitude(0))) == pytest.approx((precession, 0.04), rel=0.01)

@@ -8,7 +8,7 @@ Rates here are signed, and positive when anticlockwise. A circle has only k = 1,
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -20,6 +20,7 @@ _LAGS = np.geomspace(0.3, 3.2, 160)  # Meander cycles to try, in turns.
 _NEAR = np.geomspace(0.7, 1.4, 40)  # And in those of a like motion.
 _CIRCLE = 0.03  # A path that strays from its circle by under this share of the radius is rigid,
 _ROUGH = 0.25  # and so is one that strays by under this many cells, as a coarse grid makes it.
+_EMPTY = 0.05  # A line under this share of the largest one is noise.
 _REPEATS = 0.2  # A flower misses itself a cycle later by under this share of the worst miss at any lag.
 
 
@@ -79,9 +80,24 @@ def steady_motion(t: Floats, z: Complexes, angle: Floats, dx: float, like: Stead
         else circle.scatter < max(_CIRCLE * abs(circle.amplitudes[0]), _ROUGH * dx)
     ):
         return circle
-    cycle, rotation, is_regular = _recurrence(
-        t, z, like.cycle * _NEAR if like else _LAGS * 2 * np.pi / abs(rate)
-    )
+    flower = _flower(t, z, angle, rate, like.cycle * _NEAR if like else _LAGS * 2 * np.pi / abs(rate))
+    if not like and flower.is_regular and (count := _cycles_in_one(flower)) > 1:
+        return replace(_flower(t, z, angle, rate, flower.cycle / count * _NEAR), is_regular=True)
+    return flower
+
+
+def _cycles_in_one(flower: Steady) -> int:
+    """A rough path can repeat itself best after several cycles. Only every so many lines are then there."""
+    (m, k), sizes = flower.lines.T, np.abs(flower.amplitudes)
+    own = (m == 1) & (k != 1)
+    for count in (3, 2):
+        if sizes[own & (k % count != 1)].max() < _EMPTY * sizes[own].max():
+            return count
+    return 1
+
+
+def _flower(t: Floats, z: Complexes, angle: Floats, rate: float, lags: Floats) -> Steady:
+    cycle, rotation, is_regular = _recurrence(t, z, lags)
     rough = rate - math.copysign(2 * np.pi / cycle, rate)
     precession = rough + math.remainder(rotation - rough * cycle, 2 * np.pi) / cycle
     rates = np.array([precession, precession + math.copysign(2 * np.pi / cycle, rate)])
