@@ -15,6 +15,7 @@ from .._arrays import AnyArray, Floats
 from ..kernels.compiler import built_in, compiled, interpreter
 from ..kernels.cpp_source import kernel_source, stages_source
 from ..kernels.tables import Table
+from ..kernels.tabulation import EXPONENTIALS
 from .rule import USUAL_STENCIL, Code
 
 Blocking = tuple[int, int, int, int, int]  # As in cpp/stepper/tiling.hpp.
@@ -56,12 +57,18 @@ class Stepper:
             self.kernel, address = "compiled", compiled(kernel_source(listing, single), is_large)
         if not address:
             self.kernel, address = "interpreted", interpreter(single)
-            blocking = blocking or _span_blocking(
-                shape, listing.outputs + sum(code.spreads), threads, bool(tables)
+        if blocking is None:
+            planes = listing.outputs + sum(code.spreads)
+            blocking = (
+                _span_blocking(shape, planes, threads, bool(tables))
+                if self.kernel == "interpreted"
+                else (0, 0, 0, 0, 0)
             )
+            if threads > 1 and (tables or any(op in EXPONENTIALS for op, _, _ in listing.lines)):
+                blocking = _for_costly_cells(blocking, shape, threads)
         kind: Any = _core.SingleStepper if single else _core.DoubleStepper
         self.native: _core.DoubleStepper = kind(
-            address, listing.program(), shape[::-1], code.spreads, blocking or (0, 0, 0, 0, 0)
+            address, listing.program(), shape[::-1], code.spreads, blocking
         )
         self.native.set_stencil(code.stencil)
         for table, slot in tables:
@@ -108,3 +115,11 @@ def _span_blocking(shape: tuple[int, int, int], planes: int, threads: int, has_t
         return 0, 4, int(np.clip(_TILE_BYTES / (4 * 64 * planes), 32, 96)), 0, 0
     lines = max(2, (1 if has_tables else 3) * _TILE_BYTES // (4 * 8 * nx * planes))
     return 8, 4, lines, 8 * lines, 1 if threads == 1 else min(2 * threads, max(threads, layers // 16))
+
+
+def _for_costly_cells(blocking: Blocking, shape: tuple[int, int, int], threads: int) -> Blocking:
+    """The caches matter little there. With short blocks and many bands, threads seldom wait."""
+    layers, ny, _ = shape
+    rows, thinnest = (ny, 16) if layers == 1 else (layers, 4)
+    bands = max(1, min(4 * threads, rows // thinnest))
+    return int(np.clip(rows // bands // 4, 1, 8)), *blocking[1:4], bands

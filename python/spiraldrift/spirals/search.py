@@ -19,7 +19,8 @@ from .newton.refinement import converge, moved_to
 from .newton.starts import first_solution, snapshot_of
 from .newton.wave import RigidWave
 from .spiral import Spiral, wave_of
-from .start.seed import CoarseRun, first_spiral
+from .start.attempts import first_spiral
+from .start.seed import CoarseRun
 from .stepping.ladder import DEFAULT_EFFORT, Ladder
 
 Method = Literal["newton", "stepping"]

@@ -20,7 +20,8 @@ from ..simulation.engine import Engine
 from ..simulation.present_tips import given_isolines, isolines_of_field
 from ..simulation.run import Run
 from ..simulation.simulation import require_grid_fits
-from ..spirals.start.seed import first_spiral, resampled
+from ..spirals.start.attempts import first_spiral
+from ..spirals.start.seed import resampled
 from ..tracks.fitting import fit_drift
 from ..tracks.steady import steady_motion
 from ..tracks.tips import Tips

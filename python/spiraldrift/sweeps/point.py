@@ -18,7 +18,7 @@ from ..models.model import Model
 from ..response.functions import ResponseFunctions
 from ..spirals.search import find_spiral
 from ..spirals.spiral import Spiral
-from ..spirals.start.seed import first_spiral
+from ..spirals.start.attempts import first_spiral
 
 _ALIKE = 0.06  # A coarse simulation's frequency is within this of its spiral's, unless that meanders.
 

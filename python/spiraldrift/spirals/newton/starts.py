@@ -16,7 +16,8 @@ from ...errors import ConvergenceError, InputError, NoSpiralError, warn
 from ...models.model import Model
 from ...simulation.simulation import checked_state
 from ...tracks.snapshot import Snapshot
-from ..start.seed import CoarseRun, UnsteadyError, broken_waves, is_ionic, no_spiral
+from ..start.attempts import broken_waves, demand_a_lasting_spiral, no_spiral
+from ..start.seed import CoarseRun, UnsteadyError, is_ionic
 from .grid import PolarGrid
 from .linear import Factors, solver_bytes
 from .poles import without_overshoot
@@ -149,7 +150,8 @@ def _from_spiral(model: Model, near: Solved, memory: float) -> Solved:
 def _from_nothing(model: Model, memory: float) -> Solved:
     seen, failures, cramped = list[str](), list[ConvergenceError](), list[Solved]()
     for run in broken_waves(model, seen):
-        run.refuses_breakup = run.is_stiff and is_ionic(model)
+        if run.is_stiff and is_ionic(model):
+            demand_a_lasting_spiral(run)
         try:
             solved = _from_run(run, 3.0, 3, memory)
         except UnsteadyError:

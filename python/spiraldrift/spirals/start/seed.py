@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 import scipy
@@ -24,8 +23,8 @@ from ...simulation.stability import default_step
 from ...tracks.snapshot import Snapshot
 from ...tracks.steady import Steady, steady_motion
 from .isolines import isolines_of_cycle
-from .local_dynamics import Cycle, cycles
-from .pulse import MOST_STEPS_IN_A_WAVE, Pulse, paced_pulse
+from .local_dynamics import Cycle
+from .pulse import MOST_STEPS_IN_A_WAVE, Pulse
 
 _FIRST_NODES = (60, 320)  # across the box
 _MOST_NODES = 800
@@ -342,59 +341,3 @@ def _wound(cycle: Cycle, nodes: int) -> Floats:
 def is_ionic(model: Model) -> bool:
     has_gates = np.count_nonzero(model.diffusion.any(axis=1)) == 1 and bool(gates_of(model, "rush-larsen"))
     return has_gates and (len(model.species) > _MOST_SMOOTH_SPECIES or system_of(model).jump is not None)
-
-
-def broken_waves(model: Model, seen: list[str]) -> Iterator[CoarseRun]:
-    """Starts to try in turn. What was seen where one could not be made is added to the list."""
-
-    def of_cycles() -> Iterator[CoarseRun]:
-        found = False
-        for cycle in islice(cycles(model), 3):
-            found = True
-            # A coarse grid can block a weak wave, and near walls can unsettle a spiral.
-            for fineness, widening in ((1.0, 1.0), (1.6, 1.0), (1.3, 2.5)):
-                yield CoarseRun.from_cycle(model, cycle, fineness, widening)
-        if not found:
-            seen.append(
-                "from the equilibria that were found, no trial kick set off a pulse or an oscillation"
-            )
-
-    def of_pulse() -> Iterator[CoarseRun]:
-        try:
-            pulse = paced_pulse(model)
-        except NoSpiralError as error:
-            seen.append(str(error))
-            return
-        for widening in (1.0, 1.7):
-            yield CoarseRun.from_pulse(model, pulse, widening)
-
-    spent = 0.0
-    for starts in (of_pulse, of_cycles) if is_ionic(model) else (of_cycles, of_pulse):
-        for run in starts():
-            yield run
-            if (spent := spent + run.effort / run.most_effort) > 1:
-                return
-
-
-def no_spiral(model: Model, seen: list[str]) -> NoSpiralError:
-    return NoSpiralError(
-        f"Found no spiral in {model!r}: {'; '.join(list(dict.fromkeys(seen))[:3])}. That does not prove that "
-        "it has none. Try parameters that make the medium more excitable, pass a snapshot as guess=, or give "
-        "the model rest= and scales=."
-    )
-
-
-def first_spiral(model: Model, turns: float, stiff_turns: float | None = None) -> CoarseRun:
-    """The first start whose tip makes this many turns. With `stiff_turns`, it may be breaking up."""
-    seen: list[str] = []
-    for run in broken_waves(model, seen):
-        try:
-            run.refuses_breakup = run.is_stiff and not stiff_turns
-            run.turn(stiff_turns if run.is_stiff and stiff_turns else turns)
-        except UnsteadyError:
-            raise
-        except NoSpiralError as error:
-            seen.append(str(error))
-        else:
-            return run
-    raise no_spiral(model, seen)

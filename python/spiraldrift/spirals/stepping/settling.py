@@ -31,9 +31,9 @@ def settle(run: CoarseRun, tolerance: float, most_work: float) -> Steady:
     if motion.is_regular:
         return motion
     raise run.unsteady(
-        f"the tip's path was irregular up to t = {run.time:.4g}: in each of the last {irregular} stretches "
-        f"of {_TURNS:g} turns, it never came to repeat itself, and it last strayed from the best flower by "
-        f"{motion.scatter:.2g}",
+        f"the tip's path was irregular up to t = {run.time:.4g}: in the last {irregular * _TURNS:g} turns "
+        "it never came to repeat itself, and it last strayed from the best flower by "
+        f"{motion.scatter:.2g}" + ". The limit on work ended the run, so it may yet settle" * is_spent,
     )
 
 
