@@ -61,5 +61,5 @@ def snapshot(
     ax.plot(x, y, color="w", linewidth=0.6, label="tip")
     ax.plot(centres.x, centres.y, "o", color=CENTRE, markersize=3, markeredgewidth=0, label="centres")
     ax.set(xlabel="x", ylabel="y", xlim=box[:2], ylim=box[2:], aspect="equal")
-    ax.set_title(f"{plain(run.model.name)}, t = {run.t:.4g}" + f": {run.behaviour}" * bool(run.behaviour))
+    ax.set_title(f"{plain(run.model.name)}, t = {run.t:.4g}" + f"\n{run.behaviour}" * bool(run.behaviour))
     return ax

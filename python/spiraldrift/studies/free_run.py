@@ -32,7 +32,7 @@ _TURNS = (3, 36)  # By default: as many as this work allows, between these.
 _WORK = 3e11  # operations on cells, which is about half a minute
 _SAMPLES_A_PERIOD = 50
 _LOOKS_A_PERIOD = 4  # at the whole field, for its waves' ends
-_PERIODS_IN_PIECES = 5
+_PERIODS_IN_PIECES = 4
 _WAVES_FOR_PIECES = 1.2  # across the box. In a smaller one, the pieces of a spiral soon leave by the walls.
 _JITTER = 0.12  # × the radius. Near the onset of meander, a grid's noise on sharp switches gives this much.
 _TURNS_TO_JUDGE = 3, 9  # To tell a circle from a meander, and a flower from an irregular one.
@@ -108,7 +108,7 @@ class FreeRun:
         late = self._ends[-_PERIODS_IN_PIECES * looks :]
         if len(late) > 2 * looks and not any(late[-2 * looks :]):
             return not len(self._seed.isolines.tips(self._seed.state))
-        return len(late) == _PERIODS_IN_PIECES * looks and bool(min(np.quantile(late, 0.25), late[-1]) > 1)
+        return len(late) == _PERIODS_IN_PIECES * looks and bool(min(np.median(late), late[-1]) > 1)
 
     def _engine(self) -> Engine:
         seed = self._seed
@@ -155,7 +155,7 @@ class FreeRun:
         if not len(seed.isolines.tips(seed.state)) and not any(late[-2:]):
             end = f"no tip was seen after t = {seed.track[-1, 0] if len(seed.track) else 0:.4g}"
             alive = [count for count in self._ends if count][-_PERIODS_IN_PIECES * _LOOKS_A_PERIOD :]
-            if alive and np.median(alive) > 1:
+            if alive and np.quantile(alive, 0.75) > 1:
                 return "broke up", f"there were up to {max(self._ends)} wave ends, and {end}"
             return "died", end
         if np.median(late) > 1:

@@ -13,10 +13,12 @@ from .local_dynamics import cycles
 from .pulse import paced_pulse
 from .seed import CoarseRun, UnsteadyError, is_ionic
 
+_WAVES_ACROSS = 0.6  # The first box for a paced wave. With half, the tip's first run often ends on a wall.
+_ROOMY_WAVES, _ROOMY_NODES = 1.7, 280  # For a plain simulation, whichever is less.
 _MOST_IN_A_TURN = 1e12  # Operations on cells: over a minute. Response functions need tens of turns.
 
 
-def broken_waves(model: Model, seen: list[str]) -> Iterator[CoarseRun]:
+def broken_waves(model: Model, seen: list[str], is_roomy: bool = False) -> Iterator[CoarseRun]:
     """Starts to try in turn. What was seen where one could not be made is added to the list."""
 
     def of_cycles() -> Iterator[CoarseRun]:
@@ -37,8 +39,11 @@ def broken_waves(model: Model, seen: list[str]) -> Iterator[CoarseRun]:
         except NoSpiralError as error:
             seen.append(str(error))
             return
+        # What is added to a box later is out of step with the spiral, and can break its arm.
+        wave = pulse.speed * float(pulse.cycle.t[-1]) / pulse.dx
+        waves = max(_WAVES_ACROSS, is_roomy * min(_ROOMY_WAVES, _ROOMY_NODES / wave))
         for widening in (1.0, 1.7):
-            yield CoarseRun.from_pulse(model, pulse, widening)
+            yield CoarseRun.from_pulse(model, pulse, widening * waves)
 
     spent = 0.0
     for starts in (of_pulse, of_cycles) if is_ionic(model) else (of_cycles, of_pulse):
@@ -70,7 +75,7 @@ def no_spiral(model: Model, seen: list[str]) -> NoSpiralError:
 def first_spiral(model: Model, turns: float, stiff_turns: float | None = None) -> CoarseRun:
     """The first start whose tip makes this many turns. With `stiff_turns`, it may be breaking up."""
     seen: list[str] = []
-    for run in broken_waves(model, seen):
+    for run in broken_waves(model, seen, is_roomy=bool(stiff_turns)):
         try:
             if run.is_stiff and not stiff_turns:
                 demand_a_lasting_spiral(run)

@@ -31,7 +31,6 @@ _MOST_NODES = 800
 _MOST_EFFORT = 4e11  # Operations on cells: under a minute. An ionic model gets twenty times as many.
 _MOST_SMOOTH_SPECIES = 4  # With more, a model is taken to be ionic, and its plane wave is tried first.
 _STEADY, _MOST_ROUNDS, _WORK_TO_STEADY = 0.004, 15, 5e8  # A meander never passes, so the last two end it.
-_WAVES_ACROSS = 0.6  # The first box for a paced wave. With half, the tip's first run often ends on a wall.
 _PERIODS_IN_PIECES = 4  # With fewer, a passing break in the first turns would count.
 _PERIODS_FOR_A_TURN = 25  # After this many estimated periods with no turn, the tip is not going round.
 
@@ -92,10 +91,10 @@ class CoarseRun:
         return run
 
     @classmethod
-    def from_pulse(cls, model: Model, pulse: Pulse, widening: float) -> CoarseRun:
+    def from_pulse(cls, model: Model, pulse: Pulse, waves: float) -> CoarseRun:
         """Round the angle too. Crossed fields leave the same order, but need a box twice as wide."""
         scales = Scales(pulse.dx / 1.2, pulse.speed, float(pulse.cycle.t[-1]))
-        side = _WAVES_ACROSS * widening * scales.speed * scales.period
+        side = waves * scales.speed * scales.period
         nodes = 2 * int(np.clip(side / pulse.dx, _FIRST_NODES[0], _MOST_NODES) / 2)
         isolines = isolines_of_field(model, _wound(pulse.cycle, nodes))
         isolines = isolines or isolines_of_cycle(model, pulse.cycle.states)
