@@ -232,3 +232,12 @@ def test_a_steep_smooth_switch_is_integrated_between_the_nodes(switch):
     flow = sd.Electrophoretic("v", 1e-6) + sd.Electrophoretic("h", 1e-6)
     assert sd.response_functions(spiral).drift(flow).velocity == pytest.approx(-1e-6, rel=1e-3)
     assert spiral.grid.angles <= 100
+
+
+@pytest.mark.slow
+def test_the_error_holds_where_the_last_grid_is_hardly_finer():
+    spiral = sd.find_spiral(model := sd.models.oregonator(epsilon=0.0955, f=1.3343, q=0.0182), 1e-2)
+    finer = sd.find_spiral(model, 1e-2, guess=spiral, grid=sd.PolarGrid(spiral.grid.radius, 40, 8, 96))
+    rf, truth = sd.response_functions(spiral), sd.response_functions(finer)
+    gradient = sd.Gradient("q", 1e-9)
+    assert rf.drift(gradient).velocity == pytest.approx(truth.drift(gradient).velocity, rel=rf.error, abs=0)

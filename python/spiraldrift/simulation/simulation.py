@@ -143,7 +143,7 @@ class Simulation:
         """Every tip at the present time: the points where the isolines of the model's `tip` cross.
 
         For a model with no `tip`, they are chosen from the present state: the first diffusing species at
-        half height, and the species that best tells a wave's front from its back.
+        half height, or lower in an ionic model, and the species that best tells a wave's front from its back.
         """
         if len(self._engine.shape) > 3:
             raise InputError("In three dimensions the tips join into curves. Use filaments().")

@@ -65,7 +65,7 @@ def moved_to(solved: Solved, grid: PolarGrid, tolerance: float, solver: Solver =
 class Forecast:
     """The error expected from each of the grid's three limits, and the grids that would change it.
 
-    The factors are rough fits to the catalogue's models. They steer the search and never set the error.
+    The factors are rough fits to the catalogue's models. They steer the search, and can only raise the error.
     """
 
     def __init__(self, solved: Solved) -> None:
@@ -145,7 +145,8 @@ def converge(first: Solved, tol: float, memory: float, solver: Solver = relax) -
                 reason = f"the solver failed on a finer grid ({failure})"
                 break
             error = max(finer.difference(solved), _ERROR_PER_MISS * finer.modes.miss, _ROUNDING)
-            solved = finer
+            # A grid that is far better than the aim is hardly refined, so the two can agree by luck.
+            error, solved = max(error, min(aim / 30, 5 * float(forecast.errors.max()))), finer
             report(1)
             if not is_check:
                 continue
