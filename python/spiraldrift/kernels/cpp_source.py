@@ -7,7 +7,6 @@ import hashlib
 import numpy as np
 
 from .listing import Listing
-from .tabulation import EXPONENTIALS
 
 NEIGHBOURS = ("centre", "left", "right", "below", "above")  # The order of a species' inputs.
 # The kernel has a faster way to this sum, which gives the same bits.
@@ -62,7 +61,7 @@ def kernel_source(listing: Listing, single: bool) -> str:
     real = "float" if single else "double"
     return "\n".join(
         [
-            _INTERLEAVE * any(op in EXPONENTIALS for op, _, _ in listing.lines),
+            _INTERLEAVE * listing.has_exponentials,
             '#include "stepper/sweep.hpp"',
             "namespace { struct Rule {",
             *rule_members(listing),

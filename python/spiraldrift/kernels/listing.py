@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from .. import _core
 from ..formulas.graph import ONE, Node, ordered
 from .hoisting import Variation, Varies, gather_factors
+from .tabulation import EXPONENTIALS
 
 Operation = tuple[str, tuple[Node, ...]]
 
@@ -30,6 +31,10 @@ class Listing:
     temporaries: int
     scalars: tuple[Node, ...]
     columns: int = 0
+
+    @property
+    def has_exponentials(self) -> bool:
+        return any(op in EXPONENTIALS for op, _, _ in self.lines)
 
     def padded_lines(self) -> list[tuple[str, int, int, int, int]]:
         return [(op, result, args[0], args[len(args) // 2], args[-1]) for op, result, args in self.lines]

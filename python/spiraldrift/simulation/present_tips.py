@@ -13,9 +13,8 @@ from ..kernels.pointwise import rates_of
 from ..models.model import Model, system_of
 
 _MOST_PLAIN_SPECIES = 4
-_IONIC_HEIGHT = (
-    0.3  # Half of an upstroke's spike can be on the plateau, whose isolines end far from the core.
-)
+# Half of an upstroke's spike can be on the plateau, whose isolines end far from the core.
+_IONIC_HEIGHT = 0.3
 _CLEAR_GATE = 0.3  # between a wave's front and its back
 _FLAT = 1e-9  # A range below this share of a field's size is rounding, whose isolines cross everywhere.
 

@@ -15,7 +15,6 @@ from .._arrays import AnyArray, Floats
 from ..kernels.compiler import built_in, compiled, interpreter
 from ..kernels.cpp_source import kernel_source, stages_source
 from ..kernels.tables import Table
-from ..kernels.tabulation import EXPONENTIALS
 from .rule import USUAL_STENCIL, Code
 
 Blocking = tuple[int, int, int, int, int]  # As in cpp/stepper/tiling.hpp.
@@ -64,7 +63,7 @@ class Stepper:
                 if self.kernel == "interpreted"
                 else (0, 0, 0, 0, 0)
             )
-            if threads > 1 and (tables or any(op in EXPONENTIALS for op, _, _ in listing.lines)):
+            if threads > 1 and (tables or listing.has_exponentials):
                 blocking = _for_costly_cells(blocking, shape, threads)
         kind: Any = _core.SingleStepper if single else _core.DoubleStepper
         self.native: _core.DoubleStepper = kind(

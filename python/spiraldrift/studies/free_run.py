@@ -21,7 +21,7 @@ from ..simulation.present_tips import given_isolines, isolines_of_field
 from ..simulation.run import Run
 from ..simulation.simulation import require_grid_fits
 from ..spirals.start.attempts import first_spiral
-from ..spirals.start.seed import resampled
+from ..spirals.start.seed import PERIODS_IN_PIECES, resampled
 from ..tracks.fitting import fit_drift
 from ..tracks.steady import steady_motion
 from ..tracks.tips import Tips
@@ -32,7 +32,6 @@ _TURNS = (3, 36)  # By default: as many as this work allows, between these.
 _WORK = 3e11  # operations on cells, which is about half a minute
 _SAMPLES_A_PERIOD = 50
 _LOOKS_A_PERIOD = 4  # at the whole field, for its waves' ends
-_PERIODS_IN_PIECES = 4
 _WAVES_FOR_PIECES = 1.2  # across the box. In a smaller one, the pieces of a spiral soon leave by the walls.
 _JITTER = 0.12  # × the radius. Near the onset of meander, a grid's noise on sharp switches gives this much.
 _TURNS_TO_JUDGE = 3, 9  # To tell a circle from a meander, and a flower from an irregular one.
@@ -105,10 +104,10 @@ class FreeRun:
 
     def _is_over(self, looks: int) -> bool:
         """Whether the spiral is gone, or has long been in pieces, which would soon leave a small box."""
-        late = self._ends[-_PERIODS_IN_PIECES * looks :]
+        late = self._ends[-PERIODS_IN_PIECES * looks :]
         if len(late) > 2 * looks and not any(late[-2 * looks :]):
             return not len(self._seed.isolines.tips(self._seed.state))
-        return len(late) == _PERIODS_IN_PIECES * looks and bool(min(np.median(late), late[-1]) > 1)
+        return len(late) == PERIODS_IN_PIECES * looks and bool(min(np.median(late), late[-1]) > 1)
 
     def _engine(self) -> Engine:
         seed = self._seed
@@ -154,7 +153,7 @@ class FreeRun:
         seed, late = self._seed, self._ends[-max(3, len(self._ends) // 6) :] or [1]
         if not len(seed.isolines.tips(seed.state)) and not any(late[-2:]):
             end = f"no tip was seen after t = {seed.track[-1, 0] if len(seed.track) else 0:.4g}"
-            alive = [count for count in self._ends if count][-_PERIODS_IN_PIECES * _LOOKS_A_PERIOD :]
+            alive = [count for count in self._ends if count][-PERIODS_IN_PIECES * _LOOKS_A_PERIOD :]
             if alive and np.quantile(alive, 0.75) > 1:
                 return "broke up", f"there were up to {max(self._ends)} wave ends, and {end}"
             return "died", end
@@ -189,13 +188,14 @@ class FreeRun:
                 "meander",
                 f"{period}, and {turns:.0f} turns are too few to tell a flower from an irregular path",
             )
-        circle = steady_motion(t, z - drift * t, angle, math.inf)  # On such a grid, any path is a circle.
-        if not motion.is_regular and circle.scatter < _JITTER * (radius := abs(circle.amplitude(1))):
-            return "rigid", (
-                f"a turn takes {2 * np.pi / abs(circle.omega):.4g}, on a circle of radius {radius:.3g}, from "
-                f"which the tip strays by {circle.scatter / radius:.0%} with no pattern"
-            )
         if not motion.is_regular:
+            circle = steady_motion(t, z - drift * t, angle, math.inf)  # So coarse a grid makes it a circle.
+            if circle.scatter < _JITTER * (radius := abs(circle.amplitude(1))):
+                return "rigid", (
+                    f"a turn takes {2 * np.pi / abs(circle.omega):.4g}, on a circle of radius "
+                    f"{radius:.3g}, from which the tip strays by {circle.scatter / radius:.0%} "
+                    "with no pattern"
+                )
             return "irregular", f"in the last {turns:.0f} turns the tip's path did not repeat itself"
         petals = "inward" if motion.precession * motion.omega > 0 else "outward"
         return (

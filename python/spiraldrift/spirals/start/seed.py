@@ -31,7 +31,7 @@ _MOST_NODES = 800
 _MOST_EFFORT = 4e11  # Operations on cells: under a minute. An ionic model gets twenty times as many.
 _MOST_SMOOTH_SPECIES = 4  # With more, a model is taken to be ionic, and its plane wave is tried first.
 _STEADY, _MOST_ROUNDS, _WORK_TO_STEADY = 0.004, 15, 5e8  # A meander never passes, so the last two end it.
-_PERIODS_IN_PIECES = 4  # With fewer, a passing break in the first turns would count.
+PERIODS_IN_PIECES = 4  # With fewer, a passing break in the first turns would count.
 _PERIODS_FOR_A_TURN = 25  # After this many estimated periods with no turn, the tip is not going round.
 
 
@@ -225,7 +225,7 @@ class CoarseRun:
         if not self.refuses_breakup or (ends := len(self.ends())) < 2:
             self._last_whole = self.time
             return True
-        if self.time - self._last_whole > _PERIODS_IN_PIECES * self.scales.period:
+        if self.time - self._last_whole > PERIODS_IN_PIECES * self.scales.period:
             raise self.unsteady(f"the spiral broke up, into {ends} wave ends by t = {self.time:.4g}")
         return False
 
