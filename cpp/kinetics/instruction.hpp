@@ -10,7 +10,7 @@
   UNARY(sqrt) UNARY(sin) UNARY(cos) UNARY(tan) UNARY(asin) UNARY(acos) UNARY(atan) UNARY(sinh)      \
   UNARY(cosh) UNARY(erf) UNARY(erfc) UNARY(floor)                                                   \
   BINARY(add) BINARY(sub) BINARY(mul) BINARY(div) BINARY(pow) BINARY(min) BINARY(max) BINARY(lt)    \
-  BINARY(le)                                                                                        \
+  BINARY(le) BINARY(logistic)                                                                       \
   TERNARY(select) TERNARY(fma) TERNARY(fms) TERNARY(fnma)
 // clang-format on
 

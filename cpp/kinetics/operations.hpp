@@ -92,6 +92,21 @@ struct Operations {
     return fused(less, even, more * odd) / fused(more, even, less * odd);
   }
 
+  // b/(1 + 2^−a). With a = k + r, 2^r = (even + odd)/(even − odd) by Padé's fraction for tanh(r·ln2/2).
+  static SPIRALDRIFT_INLINE P op_logistic(P a, P b) {
+    constexpr double kStep = (kLog2High + kLog2Low) / 2;
+    constexpr double kSquare = kStep * kStep;
+    a = at_most(number(Format::kSafe), at_least(number(-Format::kSafe), a));
+    const P power = nearest(a);
+    const P r = a - power;
+    const P square = r * r;
+    const P odd = fused(fused(square, number(kStep / 15), number(7 / kStep)), square,
+                        number(63 / kSquare / kStep));
+    const P even = fused(square + number(28 / kSquare), square, number(63 / kSquare / kSquare));
+    const P above = fused(r, odd, even);
+    return b * above / fused(half_to(power), fused(-r, odd, even), above);
+  }
+
   static SPIRALDRIFT_INLINE P op_sqrt(P a) { return square_root(a); }
   static SPIRALDRIFT_INLINE P op_floor(P a) { return rounded_down(a); }
 
@@ -203,7 +218,17 @@ struct Operations {
     P expm1;
   };
 
-  static SPIRALDRIFT_INLINE P nearest(P a) { return (a + number(kShift)) - number(kShift); }
+  static SPIRALDRIFT_INLINE P nearest(P a) {
+#if SPIRALDRIFT_VECTOR_BYTES == 32
+    return rounded(a);
+#else
+    return (a + number(kShift)) - number(kShift);
+#endif
+  }
+
+  static SPIRALDRIFT_INLINE P half_to(P power) {
+    return reinterpreted<P>(reinterpreted<Bits>(number(kShift + Format::kBias) - power) << Format::kMantissa);
+  }
 
   static SPIRALDRIFT_INLINE P two_to(P power) {
     return reinterpreted<P>(reinterpreted<Bits>(power + number(kShift + Format::kBias)) << Format::kMantissa);

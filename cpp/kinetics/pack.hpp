@@ -178,6 +178,15 @@ SPIRALDRIFT_INLINE Pack<double> square_root(Pack<double> a) { return _mm256_sqrt
 SPIRALDRIFT_INLINE Pack<float> square_root(Pack<float> a) { return _mm256_sqrt_ps(a); }
 SPIRALDRIFT_INLINE Pack<double> rounded_down(Pack<double> a) { return _mm256_floor_pd(a); }
 SPIRALDRIFT_INLINE Pack<float> rounded_down(Pack<float> a) { return _mm256_floor_ps(a); }
+SPIRALDRIFT_INLINE Pack<double> rounded(Pack<double> a) { return _mm256_round_pd(a, _MM_FROUND_NO_EXC); }
+SPIRALDRIFT_INLINE Pack<float> rounded(Pack<float> a) { return _mm256_round_ps(a, _MM_FROUND_NO_EXC); }
+// A bit for each lane that is not zero.
+SPIRALDRIFT_INLINE unsigned lanes_set(Pack<double> a) {
+  return _mm256_movemask_pd(reinterpreted<__m256d>(a != Pack<double>{}));
+}
+SPIRALDRIFT_INLINE unsigned lanes_set(Pack<float> a) {
+  return _mm256_movemask_ps(reinterpreted<__m256>(a != Pack<float>{}));
+}
 SPIRALDRIFT_INLINE bool all_equal(Pack<double> a, Pack<double> b) {
   return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_NEQ_UQ)) == 0;
 }

@@ -13,6 +13,7 @@ struct Barkley {
   static constexpr int kScalars = 6;
   static constexpr int kOperations = 11;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -36,6 +37,7 @@ struct BarkleyResonant {
   static constexpr int kScalars = 7;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -60,6 +62,7 @@ struct BarkleyElectrophoretic {
   static constexpr int kScalars = 8;
   static constexpr int kOperations = 11;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r0 = C::op_fma(c.scalar(0), c.left(0), c.below(0));
@@ -85,6 +88,7 @@ struct BarkleyVaryingA {
   static constexpr int kScalars = 5;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -109,6 +113,7 @@ struct BarkleyVaryingB {
   static constexpr int kScalars = 5;
   static constexpr int kOperations = 11;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -132,6 +137,7 @@ struct BarkleyVaryingC {
   static constexpr int kScalars = 5;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -156,6 +162,7 @@ struct FitzHughNagumo {
   static constexpr int kScalars = 8;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -180,6 +187,7 @@ struct FitzHughNagumoResonant {
   static constexpr int kScalars = 9;
   static constexpr int kOperations = 13;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -205,6 +213,7 @@ struct FitzHughNagumoElectrophoretic {
   static constexpr int kScalars = 10;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r0 = C::op_fma(c.scalar(0), c.left(0), c.below(0));
@@ -231,6 +240,7 @@ struct FitzHughNagumoVaryingAlpha {
   static constexpr int kScalars = 6;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -255,6 +265,7 @@ struct FitzHughNagumoVaryingBeta {
   static constexpr int kScalars = 7;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);
@@ -279,6 +290,7 @@ struct FitzHughNagumoVaryingGamma {
   static constexpr int kScalars = 7;
   static constexpr int kOperations = 12;
   static constexpr unsigned kSpreading = 1U;  // a bit for each species
+  static constexpr bool kHasCondition = false;
   template <class C>
   static SPIRALDRIFT_INLINE void apply(C& c) {
     const auto r2 = c.around(0);

@@ -25,6 +25,7 @@ struct Cells : Operations<Real> {
   P values[Rule::kSpecies][kNeighbours];
   P sums[Rule::kSpecies];  // (left + below) + (right + above)
   P results[Rule::kSpecies];
+  P condition;  // The comparison that most of the rule's choices hang on, if it has one.
   const P* scalars;
   const Real* const* fields;
   std::ptrdiff_t x;
@@ -70,8 +71,8 @@ class Column {
       cells[pack].scalars = scalars;
       cells[pack].fields = fields;
       cells[pack].x = pack * kPack;
-      Rule::apply(cells[pack]);
     }
+    apply(cells);
     SPIRALDRIFT_UNROLL for (int species = 0; species < kSpecies; ++species) {
       write_and_climb(cells, species);
     }
@@ -90,6 +91,40 @@ class Column {
     Pack<Real> below;
     Pack<Real> pair;  // right + above of the row below, which is below + left for the next cell to the right
   };
+
+  static SPIRALDRIFT_INLINE void apply(Cells<Real, Rule>* cells) {
+    if constexpr (Rule::kHasCondition) {
+      SPIRALDRIFT_UNROLL for (int pack = 0; pack < Width; ++pack) {
+        cells[pack].condition = Rule::condition(cells[pack]);
+      }
+#if SPIRALDRIFT_VECTOR_BYTES == 32
+      // Away from a front all lanes agree. The compiler then drops the blends, and the branches not taken.
+      constexpr unsigned kEvery = (1U << kPack) - 1;
+      unsigned in_all = kEvery;
+      unsigned in_any = 0;
+      SPIRALDRIFT_UNROLL for (int pack = 0; pack < Width; ++pack) {
+        in_all &= lanes_set(cells[pack].condition);
+        in_any |= lanes_set(cells[pack].condition);
+      }
+      if (in_all == kEvery) {
+        apply_given(cells, 1);
+        return;
+      }
+      if (in_any == 0) {
+        apply_given(cells, 0);
+        return;
+      }
+#endif
+    }
+    SPIRALDRIFT_UNROLL for (int pack = 0; pack < Width; ++pack) { Rule::apply(cells[pack]); }
+  }
+
+  static SPIRALDRIFT_INLINE void apply_given(Cells<Real, Rule>* cells, Real condition) {
+    SPIRALDRIFT_UNROLL for (int pack = 0; pack < Width; ++pack) {
+      cells[pack].condition = broadcast(condition);
+      Rule::apply(cells[pack]);
+    }
+  }
 
   SPIRALDRIFT_INLINE void read(Cells<Real, Rule>& cells, int species, int pack) const {
     const Real* here = here_[species] + (pack * kPack);

@@ -65,32 +65,59 @@ class Host : public std::enable_shared_from_this<Host> {
     return *host;
   }
 
-  void run(const std::function<void()>& task) {
-    std::unique_lock<std::mutex> lock(mutex_);
-    if (!is_serving_) {
-      std::thread([self = shared_from_this()] { self->serve(); }).detach();
-      is_serving_ = true;
+  // The caller does its own part meanwhile. If it finishes before the task was taken up, the task is dropped.
+  void run(const std::function<void()>& task, const std::function<void()>& own_part) {
+    {
+      const std::scoped_lock lock(mutex_);
+      if (!is_serving_) {
+        std::thread([self = shared_from_this()] { self->serve(); }).detach();
+        is_serving_ = true;
+      }
+      task_ = &task;
+      stage_ = Stage::kOffered;
     }
-    task_ = &task;
-    changed_.notify_all();
-    changed_.wait(lock, [&] { return task_ == nullptr; });
+    offered_.notify_one();
+    own_part();
+    if (!moves(Stage::kOffered, Stage::kIdle)) {
+      finished_.wait([&] { return stage_ == Stage::kIdle; });
+    }
   }
 
  private:
+  enum class Stage : std::uint8_t { kIdle, kOffered, kTaken };
+
+  bool moves(Stage from, Stage to) { return stage_.compare_exchange_strong(from, to); }
+
   void serve() {
-    std::unique_lock<std::mutex> lock(mutex_);
-    while (changed_.wait_for(lock, std::chrono::milliseconds(100), [&] { return task_ != nullptr; })) {
-      (*task_)();
-      task_ = nullptr;
-      changed_.notify_all();
+    while (awaits_an_offer()) {
+      if (moves(Stage::kOffered, Stage::kTaken)) {
+        (*task_)();
+        stage_ = Stage::kIdle;
+        finished_.notify();
+      }
     }
-    is_serving_ = false;
+  }
+
+  bool awaits_an_offer() {
+    const auto is_offered = [&] { return stage_ == Stage::kOffered; };
+    const auto bedtime = std::chrono::steady_clock::now() + std::chrono::microseconds(500);
+    while (!is_offered() && std::chrono::steady_clock::now() < bedtime) {
+      std::this_thread::yield();
+    }
+    if (is_offered()) {
+      return true;
+    }
+    std::unique_lock<std::mutex> lock(mutex_);
+    is_serving_ = offered_.wait_for(lock, std::chrono::milliseconds(100), is_offered);
+    return is_serving_;
   }
 
   long long process_ = process_id();
   std::mutex mutex_;
-  std::condition_variable changed_;
+  std::condition_variable offered_;
+  Signal finished_;
   const std::function<void()>* task_ = nullptr;
+  std::atomic<Stage> stage_{Stage::kIdle};
   bool is_serving_ = false;
 };
 
@@ -114,12 +141,13 @@ void run_team(int threads, const std::function<void(int)>& work) {
     member();
     return;
   }
-  Host::of_this_thread().run([&] {
+  const auto others = [&] {
 #ifdef _OPENMP
-#pragma omp parallel num_threads(threads)
+#pragma omp parallel num_threads(threads - 1)
 #endif
     member();
-  });
+  };
+  Host::of_this_thread().run(others, member);
 }
 
 }  // namespace spiraldrift

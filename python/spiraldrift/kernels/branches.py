@@ -55,6 +55,14 @@ def into_branches(roots: Iterable[Node]) -> list[Node]:
                 sides = (given(trees[node.args[side]], condition, side) for side in (1, 2))
                 trees[node] = replaced[node] = apply("select", condition, *sides)
                 costs[node] = branches(trees[node]) - 1
+        elif new.op in ("add", "sub") and _share_a_condition(new.args):
+            first, second = (arg.args for arg in new.args)
+            sides = (apply(new.op, first[side], second[side]) for side in (1, 2))
+            replaced[node] = apply("select", first[0], *sides)
         elif node.op == "div" and node.args[1] in trees and variation.is_inner(node.args[1]):
             replaced[node] = replaced[node.args[0]] * expanded("div", [ONE, trees[node.args[1]]])
     return [replaced[root] for root in roots]
+
+
+def _share_a_condition(terms: tuple[Node, ...]) -> bool:
+    return len(terms) == 2 and all(t.op == "select" for t in terms) and terms[0].args[0] is terms[1].args[0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 
 import numpy as np
 
@@ -15,6 +16,7 @@ _AROUND = "C::op_add(C::op_add(c.left({0}), c.below({0})), C::op_add(c.right({0}
 _INTERLEAVE = """#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
 #pragma GCC optimize("schedule-insns", "sched-pressure")
 #endif"""
+_FEWEST_CHOICES = 3  # With fewer on one comparison, asking whether all lanes agree costs what it saves.
 _LINES_IN_A_STAGE = 60  # A longer loop spills its registers, and a shorter one stores too much.
 
 
@@ -34,10 +36,16 @@ def rule_members(listing: Listing) -> list[str]:
     inputs = {slot for _, _, args in listing.lines for slot in args if slot < len(reads)}
     spreading = sum({1 << (slot // len(NEIGHBOURS)) for slot in inputs if slot % len(NEIGHBOURS)})
     shortcuts = {_AROUND.format(i): f"c.around({i})" for i in range(listing.outputs)}
-    body = []
+    body, condition, chosen = [], [], _main_comparison(listing)
     for line, (op, result, args) in enumerate(listing.lines):
         call = f"C::op_{op}({', '.join(values[slot] for slot in args)})"
-        if any(call in total and call != total for total in shortcuts):
+        if line == chosen:
+            values[result] = "c.condition"
+            condition = [
+                "template <class C>",
+                f"static SPIRALDRIFT_INLINE auto condition(const C& c) {{ return {call}; }}",
+            ]
+        elif any(call in total and call != total for total in shortcuts):
             values[result] = call  # A half of such a sum is kept as text, so that the whole is recognised.
         else:
             body.append(f"const auto r{line} = {shortcuts.get(call, call)};")
@@ -49,11 +57,24 @@ def rule_members(listing: Listing) -> list[str]:
         f"static constexpr int kScalars = {len(listing.scalars)};",
         f"static constexpr int kOperations = {len(listing.lines)};",
         f"static constexpr unsigned kSpreading = {spreading}U;  // a bit for each species",
+        f"static constexpr bool kHasCondition = {'true' if condition else 'false'};",
+        *condition,
         "template <class C>",
         "static SPIRALDRIFT_INLINE void apply(C& c) {",
         *(f"  {line}" for line in body),
         "}",
     ]
+
+
+def _main_comparison(listing: Listing) -> int | None:
+    """The line that compares two inputs for the most choices."""
+    writers: dict[int, int | None] = {}
+    choices = Counter[int]()
+    for line, (op, result, args) in enumerate(listing.lines):
+        if op == "select" and (writer := writers.get(args[0])) is not None:
+            choices[writer] += 1
+        writers[result] = line if op in ("lt", "le") and writers.keys().isdisjoint(args) else None
+    return next((line for line, count in choices.most_common(1) if count >= _FEWEST_CHOICES), None)
 
 
 def kernel_source(listing: Listing, single: bool) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from enum import Flag, auto
 
@@ -24,6 +25,7 @@ _INPUTS = {
     "signal": Varies.IN_TIME,
 }
 _MINUS_ONE = constant(-1)
+_MOST_SHARING = 2  # A product with more users keeps its factor, or each of them might have to apply it.
 
 
 class Variation:
@@ -54,6 +56,7 @@ def gather_factors(roots: Iterable[Node], variation: Variation) -> list[Node]:
     """The same values, with the outer factors and divisors of each product merged into one factor."""
     roots = list(roots)
     split: dict[Node, tuple[Node, Node]] = {}  # node = factor · core
+    uses = Counter(arg for node in ordered(roots) for arg in node.args)
 
     def whole(node: Node) -> Node:
         factor, core = split[node]
@@ -74,6 +77,8 @@ def gather_factors(roots: Iterable[Node], variation: Variation) -> list[Node]:
                 split[node] = ONE, apply(node.op, *map(whole, node.args))
             else:
                 split[node] = factor, apply(node.op, *cores)
+                if uses[node] > _MOST_SHARING:
+                    split[node] = ONE, whole(node)
         elif node.op in ("add", "sub"):
             split[node] = ONE, _signed_sum(node.op, *map(whole, node.args))
         else:

@@ -34,7 +34,7 @@ class Listing:
 
     @property
     def has_exponentials(self) -> bool:
-        return any(op in EXPONENTIALS for op, _, _ in self.lines)
+        return any(op in (*EXPONENTIALS, "logistic") for op, _, _ in self.lines)
 
     def padded_lines(self) -> list[tuple[str, int, int, int, int]]:
         return [(op, result, args[0], args[len(args) // 2], args[-1]) for op, result, args in self.lines]

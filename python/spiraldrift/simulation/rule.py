@@ -14,6 +14,7 @@ from ..kernels.branches import into_branches
 from ..kernels.cpp_source import NEIGHBOURS
 from ..kernels.listing import Listing, make_listing
 from ..kernels.regrouping import regroup
+from ..kernels.sigmoids import with_logistics
 from ..kernels.tabulation import Columns, tabulated
 from ..models.model import Model, system_of
 from .conduction import Conduction, Offset
@@ -107,7 +108,7 @@ def lowered(
     spreads = tuple(any(at(i, offset) in read for offset in stencil[1:]) for i in species)
     inputs = [*(at(i, offset) for i in species for offset in stencil), *fields]
     in_place = [None if spreading else variable("species", i) for i, spreading in enumerate(spreads)]
-    return Code(make_listing(regroup(updates), inputs, in_place, columns), spreads, stencil)
+    return Code(make_listing(regroup(with_logistics(updates)), inputs, in_place, columns), spreads, stencil)
 
 
 class _Diffusion:
