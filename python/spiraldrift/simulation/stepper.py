@@ -24,7 +24,7 @@ _LONGEST_IN_COLUMNS = 120  # lines. Beyond, a column's rows no longer stay in re
 _MOST_IN_COLUMNS, _MOST_SPREADING = 6, 3  # species, whose pointers must stay in registers too
 _COMPILING_SECONDS = (1.0, 0.005)  # Fixed, and for each line. Both are on the slow side.
 _SAVED_BY_COMPILING = 0.25  # The least share of the interpreter's time.
-_WORK_WORTH_THREADS = 4e6  # Lines times cell steps. Starting a team costs about a tenth of this.
+_WORK_WORTH_THREADS = 2e6  # Lines times cell steps. Waking a team costs about a tenth of this.
 _TILE_BYTES = 120_000  # of the state, for kernels that work in spans. The tables need most of L2.
 
 _interpreted_seconds = Counter[int]()  # For each source, since a cold start makes many short runs.
