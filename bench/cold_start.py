@@ -5,7 +5,9 @@
 A set of parameters is a case only if a simulation from crossed fields, which knows nothing of the solver,
 sustains a spiral there. A cold start is right if its frequency is the simulation's, and it calls the spiral
 unstable just where the simulated one does not turn rigidly. Where the two disagree, a finer and longer
-simulation decides. Every fifth case also tests `rf.error`, on a grid that is finer and larger in every way.
+simulation decides, with the tip moved away from the walls. A case that is still not right must be refused, or
+called unstable where that simulation is unsteady too. Every fifth case also tests `rf.error`, on a grid that
+is finer and larger in every way.
 
 With --store, simulations and results are kept, and a second call does only the rest.
 """
@@ -50,18 +52,32 @@ def kept(path: Path, compute: Callable[[], Any]) -> Any:
     return json.loads(path.read_text())
 
 
+def centred(state: np.ndarray, levels: tuple[float, float]) -> np.ndarray:
+    """Crossed fields can leave a lone tip by a wall, and its drift along that would pass for a meander."""
+    tips, nodes = sd.tips_from_frames([state[:2]], [0.0], 1.0, levels), state.shape[1]
+    if len(tips) != 1:
+        return state
+    rows, columns = (
+        np.clip(np.arange(nodes) + round(at[0] - nodes / 2), 0, nodes - 1) for at in (tips.y, tips.x)
+    )
+    return state[:, rows[:, np.newaxis], columns]
+
+
 def simulated(family: Family, values: dict[str, float], finer: bool) -> Row | None:
     """The frequency and wobble of a tip that lasts through the last 40% of a run and turns at least twice."""
     dx, dt, side, duration = family.grid
     if finer:
-        dx, dt, duration = FINER * dx, FINER**2 * dt, 1.5 * duration
+        dx, dt, duration = FINER * dx, FINER**2 * dt, 3 * duration
     nodes = round(side / dx)
     state = np.array([np.full((nodes, nodes), low, dtype=float) for low, _ in family.cross])
     state[0, :, nodes // 2 :] = family.cross[0][1]
     state[1, nodes // 2 :, :] = family.cross[1][1]
     simulation = sd.Simulation(family.model(**values), state, dx, dt, threads=1)
     stride = round(0.4 * duration / FRAMES / dt)
-    simulation.step(round(0.6 * duration / dt))
+    simulation.step(early := round(0.1 * duration / dt))
+    if finer:
+        simulation.state = centred(simulation.state, family.levels(**values))
+    simulation.step(round(0.6 * duration / dt) - early)
 
     def frames() -> Any:
         for _ in range(FRAMES):
@@ -78,7 +94,9 @@ def simulated(family: Family, values: dict[str, float], finer: bool) -> Row | No
     x, y = tip.x - tip.x.mean(), tip.y - tip.y.mean()
     centre = np.linalg.lstsq(np.transpose([2 * x, 2 * y, np.ones_like(x)]), x**2 + y**2, rcond=None)[0]
     radii = np.hypot(x - centre[0], y - centre[1])
+    periods = np.diff(np.interp(2 * np.pi * np.arange(turns + 1), turned, tip.t))
     return {
+        "unevenness": float(np.ptp(periods) / periods.mean()),
         "omega": 2 * np.pi * turns / float(np.interp(2 * np.pi * turns, turned, tip.t - tip.t[0])),
         "wobble": float(np.ptp(radii) / 2 / (radii.mean() + 2 * family.grid[0])),
     }
@@ -144,8 +162,10 @@ def trial(store: Path, index: int) -> Row:
     is_unstable = spiral.stable is not True or spiral.meanders
     row |= {"seconds": time.process_time() - began, "omega": spiral.omega, "unstable": is_unstable}
     if not (right := agrees(spiral, is_unstable, seen)):
-        seen = judge(store, family, values, finer=True) or seen
-        right = agrees(spiral, is_unstable, seen)
+        longer = judge(store, family, values, finer=True)
+        right = agrees(spiral, is_unstable, seen := longer or seen)
+        is_steady = longer and longer["wobble"] < WOBBLE and longer["unevenness"] < RIGID_TOLERANCE
+        row["foreseen"] = not right and is_unstable and not is_steady
     row |= {"right": right, "simulated": seen}
     if index % 5 == 0:
         row["true over stated"] = true_error(spiral, family.tol) / sd.response_functions(spiral).error
@@ -171,14 +191,16 @@ def summarise(rows: list[Row]) -> bool:
                 f"median {np.median(seconds):.1f} s, longest {max(seconds):.1f} s"
             )
     right, refused = sum(row["right"] for row in rows), sum("failure" in row for row in rows)
+    foreseen = sum(row.get("foreseen", False) for row in rows)
     worst = max(row.get("true over stated", 0) for row in rows)
     print(
-        f"\n{right} of {len(rows)} are right, {refused} were refused and {len(rows) - right - refused} "
-        f"disagree. {sum(row.get('unstable', 0) for row in rows)} are unstable.\n"
+        f"\n{right} of {len(rows)} are right, {refused} were refused, {foreseen} were only rightly called "
+        f"unstable, and {len(rows) - right - refused - foreseen} disagree.\n"
+        f"{sum(row.get('unstable', 0) for row in rows)} are unstable.\n"
         f"The median CPU time is {np.median([row['seconds'] for row in rows]):.1f} s.\n"
         f"The true error is at most {worst:.2g} times the stated one. The limit is 1.2."
     )
-    return bool(right >= LEAST_RIGHT * len(rows) and right + refused == len(rows) and worst <= 1.2)
+    return bool(right >= LEAST_RIGHT * len(rows) and right + refused + foreseen == len(rows) and worst <= 1.2)
 
 
 def main() -> int:

@@ -35,6 +35,7 @@ _ERROR_PER_MISS = 8  # The forces' error is some 3 to 60 times the adjoint eigen
 _COARSEST_NEAR_A_POLE = (3e-5, 3e-4)  # radial and angular errors; beyond them Newton's method fails
 _DEEPEST_DIP = 0.35  # Near a Hopf point there are unstable solutions with rings of no amplitude.
 _CHEAP_BYTES = 5e7  # A try on such a grid takes about a second.
+_COSTLY_BYTES = 2e8  # On a larger one, the angles get first call on the memory.
 _ROUNDING = 1e-11
 _CYCLE_SAMPLES = 1 << 14
 
@@ -107,8 +108,11 @@ class Forecast:
 
     def better_grid(self, aim: float) -> PolarGrid:
         """One that meets the aim, and has at most a fifth of each error that is not negligible already."""
-        grid = self._solved.rigid.grid
-        wanted = self.grid_for(np.maximum(np.minimum(self.errors / 5, aim), aim / 300))
+        grid, falls = self._solved.rigid.grid, np.full(3, 5.0)
+        if solver_bytes(self._solved.rigid.model, grid) > _COSTLY_BYTES:
+            # Too few angles also spoil the radial spectrum. Any fall past 2 still shows an error in full.
+            falls[:2] = np.clip(5 * self.errors[:2] / self.errors[2], 2.2, 5)
+        wanted = self.grid_for(np.maximum(np.minimum(self.errors / falls, aim), aim / 300))
         radius = max(wanted.radius, grid.radius + min(self._decay_length, 0.1 * grid.radius))
         width = min(wanted._width, 0.92 * grid._width)
         return PolarGrid(radius, math.ceil(radius / width), _DEGREE, max(wanted.angles, grid.angles + 4))
