@@ -10,6 +10,10 @@
 #include "stepper/dispatch.hpp"
 #include "stepper/team.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace spiraldrift::bindings {
 namespace {
 
@@ -105,13 +109,15 @@ void put_patch(Stepper<Real>& stepper, Three corner, const Array<double>& patch)
 
 // As [z, y, x], where either of the first two axes may have a length of 1.
 template <class Real>
-void add_field(Stepper<Real>& stepper, const Array<double>& values) {
+void add_field(Stepper<Real>& stepper, const Array<double>& values, const std::vector<Three>& offsets) {
   Grid<Real>& grid = stepper.grid();
   const bool has_z = values.shape(0) > 1;
   const bool has_y = values.shape(1) > 1;
   const py::ssize_t layer = py::ssize_t{has_y ? grid.ny() : 1} * grid.nx();
   require_size("The field", values, (has_z ? grid.nz() : 1) * layer);
-  grid.add_field(values.data(), has_y ? grid.nx() : 0, has_z ? layer : 0);
+  std::vector<Triple> shifts(offsets.size());
+  std::transform(offsets.begin(), offsets.end(), shifts.begin(), triple);
+  grid.add_field(values.data(), has_y ? grid.nx() : 0, has_z ? layer : 0, shifts);
 }
 
 // What the reader meets at this step, as [species, y, x].
@@ -142,8 +148,6 @@ py::class_<Stepper<Real>> register_precision(py::module_& module, const char* na
            })
       .def("put", &put_patch<Real>)
       .def("add_field", &add_field<Real>)
-      .def("add_shifted_field", [](Self& stepper, int field,
-                                   Three offset) { stepper.grid().add_shifted_field(field, triple(offset)); })
       .def("add_table", [](Self& stepper, const std::shared_ptr<Table>& table,
                            int argument) { stepper.add_table(table, argument); })
       .def("set_stages",
@@ -162,6 +166,11 @@ py::class_<Stepper<Real>> register_precision(py::module_& module, const char* na
 }  // namespace
 
 void register_stepper(py::module_& module) {
+  module.def("release_freed_memory", [] {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+  });
   py::enum_<Outcome>(module, "Outcome")
       .value("done", Outcome::kDone)
       .value("blow_up", Outcome::kBlowUp)

@@ -100,8 +100,8 @@ struct Operations {
     const P power = nearest(a);
     const P r = a - power;
     const P square = r * r;
-    const P odd = fused(fused(square, number(kStep / 15), number(7 / kStep)), square,
-                        number(63 / kSquare / kStep));
+    const P odd =
+        fused(fused(square, number(kStep / 15), number(7 / kStep)), square, number(63 / kSquare / kStep));
     const P even = fused(square + number(28 / kSquare), square, number(63 / kSquare / kSquare));
     const P above = fused(r, odd, even);
     return b * above / fused(half_to(power), fused(-r, odd, even), above);

@@ -101,7 +101,12 @@ void Grid<Real>::put(long long step, Triple corner, Triple size, const double* p
 }
 
 template <class Real>
-void Grid<Real>::add_field(const double* values, std::ptrdiff_t y_stride, std::ptrdiff_t z_stride) {
+void Grid<Real>::add_field(const double* values, std::ptrdiff_t y_stride, std::ptrdiff_t z_stride,
+                           const std::vector<Triple>& offsets) {
+  if (std::any_of(offsets.begin(), offsets.end(),
+                  [](const Triple& offset) { return std::abs(offset.x) > 1; })) {
+    throw std::invalid_argument("A field can be read at most one node away along x.");
+  }
   std::vector<const double*> distinct;
   std::vector<std::size_t> stored_as;
   const auto same = [&](const double* a, const double* b) { return a == b || std::equal(a, a + nx(), b); };
@@ -118,30 +123,32 @@ void Grid<Real>::add_field(const double* values, std::ptrdiff_t y_stride, std::p
       }
     }
   }
-  // A line of zeros comes before each string.
+  // A line of zeros comes before each string, and after the last.
   const std::size_t length = static_cast<std::size_t>(padded_lines((width() / kLine) + 1)) * kLine;
-  Real* const start = fields_.emplace_back(distinct.size() * length).data() + kLine;
+  Real* const start = fields_.emplace_back((distinct.size() * length) + kLine).data() + kLine;
+  const int filled = offsets.empty() ? width() : nx();
   for (std::size_t index = 0; index < distinct.size(); ++index) {
-    for (int x = 0; x < width(); ++x) {
+    for (int x = 0; x < filled; ++x) {
       start[(index * length) + x] = static_cast<Real>(distinct[index][std::min(x, nx() - 1)]);
     }
   }
   for (const std::size_t index : stored_as) {
     field_rows_.push_back(start + (index * length));
   }
+  const int field = fields() - 1;
+  for (const Triple& offset : offsets) {
+    add_shifted_field(field, offset);
+  }
 }
 
 template <class Real>
 void Grid<Real>::add_shifted_field(int field, Triple offset) {
-  if (field < 0 || field >= fields() || offset.x < 0 || offset.x > 1) {
-    throw std::invalid_argument("A field must exist to be shifted, and by 0 or 1 along x.");
-  }
   Real* const zeros = fields_.emplace_back(width()).data();
-  for (int z = -offset.z; z < nz() - offset.z; ++z) {
-    for (int y = -offset.y; y < ny() - offset.y; ++y) {
+  for (int z = offset.z; z < nz() + offset.z; ++z) {
+    for (int y = offset.y; y < ny() + offset.y; ++y) {
       const bool is_inside = y >= 0 && y < ny() && z >= 0 && z < nz();
       const std::ptrdiff_t index = (((std::ptrdiff_t{field} * nz()) + z) * ny()) + y;
-      field_rows_.push_back(is_inside ? field_rows_[index] - offset.x : zeros);
+      field_rows_.push_back(is_inside ? field_rows_[index] + offset.x : zeros);
     }
   }
 }

@@ -50,9 +50,9 @@ class Grid {
   void put(long long step, Triple corner, Triple size, const double* patch);
 
   // The strides may be 0. Equal neighbouring strings are stored once, so they stay in cache.
-  void add_field(const double* values, std::ptrdiff_t y_stride, std::ptrdiff_t z_stride);
-  // An earlier field at the node that lies this far behind, and 0 beyond the walls. It takes no memory.
-  void add_shifted_field(int field, Triple offset);
+  // Each offset adds one more field on the same memory: the value that far away, and 0 beyond the walls.
+  void add_field(const double* values, std::ptrdiff_t y_stride, std::ptrdiff_t z_stride,
+                 const std::vector<Triple>& offsets = {});
 
   // These take ranges of rows, and of cells along a row.
   void mirror(long long step, int x_begin, int x_end, int y_begin, int y_end) const;
@@ -62,6 +62,7 @@ class Grid {
   [[nodiscard]] Real* string(long long step, int index, int y, int z) const {
     return planes(step)[index] + (is_flat() ? y * pitch_ : (z * pitch_) + (std::ptrdiff_t{y} * line()));
   }
+  void add_shifted_field(int field, Triple offset);
   template <class Visit>
   void each_string(long long step, Triple corner, Triple size, Visit visit) const;
 

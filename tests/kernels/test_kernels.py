@@ -17,7 +17,8 @@ from spiraldrift.kernels.listing import make_listing
 from spiraldrift.kernels.regrouping import regroup
 
 needs_compiler = pytest.mark.skipif(not shutil.which("c++") or sys.platform == "win32", reason="no compiler")
-ARITY = dict.fromkeys(["add", "sub", "mul", "div", "pow", "min", "max", "lt", "le"], 2) | {"select": 3}
+BINARY = ["add", "sub", "mul", "div", "pow", "min", "max", "lt", "le", "logistic"]
+ARITY = dict.fromkeys(BINARY, 2) | {"select": 3}
 SPECIES = [variable("species", index) for index in range(3)]
 UNCATALOGUED = '{"u": "(u - u^3/3 - v)/0.3 + 0.01*tanh(v)", "v": "0.3*(u + 0.68 - 0.5*v)"}'
 
@@ -35,6 +36,39 @@ def test_every_operation_matches_numpy(op):
     root = apply(op, *SPECIES[: ARITY.get(op, 1)])
     (expected,) = evaluate([root], dict(zip(SPECIES, values, strict=True)))
     np.testing.assert_allclose(interpreted([root], values)[0], expected, rtol=2e-15, atol=1e-320)
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "v*(1 + tanh(10*(u - 0.85)))/2 - u",
+        "u - (1 - tanh((0.2 - u)/0.01))*(v - 3)",
+        "v/(2 + (tanh(u*v) + 1))",
+        "(1 + tanh(u))*(1 - tanh(40*v)) + (1 + tanh(u))^2",
+        "-(1 + tanh(u + 400))/(1 + v^2)",
+    ],
+)
+def test_a_smooth_switch_keeps_its_value(rate):
+    model = sd.Model({"u": rate, "v": "0"}, diffusion=(0, 1))
+    state = np.random.default_rng(0).uniform(-2, 2, (2, 9, 31))
+    (simulation := sd.Simulation(model, state, 10.0, 0.5)).step()
+    assert "logistic" in {op for op, _, _ in simulation._engine.listing.lines}
+    np.testing.assert_allclose(
+        simulation.state[0], state[0] + 0.5 * model.rates(state)[0], atol=1e-13, rtol=0
+    )
+
+
+@needs_compiler
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_skipping_the_branch_that_no_lane_takes_changes_no_bit(precision, monkeypatch):
+    state, results = np.ones((3, 70, 75)), {}
+    state[0] = 0.2 + 0.2 * np.sin(np.add.outer(np.arange(70) / 5, np.arange(75) / 11))
+    for compiler in ("c++", "none"):
+        monkeypatch.setenv("SPIRALDRIFT_COMPILER", compiler)
+        (simulation := sd.Simulation(sd.models.fenton_karma(), state, 0.025, precision=precision)).step(30)
+        assert "kHasCondition = true" in kernel_source(simulation._engine.listing, single=False)
+        results[simulation._engine.stepper.kernel] = simulation.state
+    np.testing.assert_array_equal(results["compiled"], results["interpreted"])
 
 
 @pytest.mark.parametrize("seed", range(60))

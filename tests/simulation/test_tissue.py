@@ -56,6 +56,23 @@ def test_a_stack_of_layers_steps_as_one_layer(perturbation):
     np.testing.assert_allclose(stack, np.repeat(layer[:, None], 4, 1), rtol=1e-9, atol=1e-12)
 
 
+@pytest.mark.parametrize("shape", [(13, 16), (150, 301), (7, 9, 16), (8, 6, 11)])
+@pytest.mark.parametrize("has_fibres", [False, True])
+def test_fluxes_found_in_each_step_are_those_of_the_kept_weights(shape, has_fibres, monkeypatch):
+    tissue, state = rough_tissue(shape), RANDOM.random((2, *shape))
+    fibres = tissue.fibres if len(shape) == 3 else (1, 2)
+    options = {
+        "tissue": sd.Tissue(tissue.mask, fibres, 0.15) if has_fibres else sd.Tissue(tissue.mask),
+        "perturbation": sd.Diffusivity(lambda x, y: 1 + 0.3 * np.sin(x + 2 * y)),
+    }
+    kept = stepped(INERT, state, 0.3, 5, **options)
+    monkeypatch.setattr("spiraldrift.simulation.conduction._SMALL_BYTES", 0)
+    found = stepped(INERT, state, 0.3, 5, **options)
+    assert len(found._engine.listing.lines) > len(kept._engine.listing.lines)
+    np.testing.assert_allclose(found.state, kept.state, rtol=0, atol=1e-14)
+    np.testing.assert_array_equal(found.state[0, ~tissue.mask], state[0, ~tissue.mask])
+
+
 @pytest.mark.parametrize("fibre", [(2, 1), (1, -2, 1.5)])
 def test_oblique_fibres_spread_a_spot_as_the_exact_ellipse(fibre):
     unit, errors = np.divide(fibre, np.linalg.norm(fibre)), []

@@ -43,7 +43,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "sinh": np.sinh,
     "cosh": np.cosh,
     "tanh": np.tanh,
-    "logistic": lambda x, height: height / (1 + np.exp2(-x)),  # Only kernels use it, in place of 1 + tanh.
+    "logistic": lambda x, top: top / (1 + np.exp2(-np.maximum(x, -650))),  # Kernels use it for 1 + tanh.
     "erf": lambda x: scipy.special.erf(x),
     "erfc": _erfc,
     "abs": np.abs,

@@ -28,6 +28,8 @@ from .tissue import Tissue
 _CALL_SECONDS = 0.15
 _LONGEST_CALL_SECONDS = 0.9
 _MOST_STEPS_IN_A_CALL = 1 << 15
+_NODES_IN_A_PIECE = 1 << 15
+_NODES_WORTH_RELEASING = 1 << 18
 
 
 def _steps_in_a_call(seconds_a_step: float) -> int:
@@ -89,15 +91,16 @@ class Engine:
         tables = [(table_of(own, self.constants), size * own.species.value[1]) for own in rule.tables]
         self.stepper = Stepper(rule.code, medium.shape, tables, self.threads, single, blocking)
         self.native = self.stepper.native
-        for index, (offset, weights) in enumerate(rule.links):
-            self.native.add_field(weights())
-            self.native.add_shifted_field(2 * index, offset)
+        for make, reads in rule.stored.arrays:
+            self.native.add_field(self._along_x(make()), list(reads)[1:])
         for node in listing.fields:
-            self.native.add_field(self._field(node))
-        self._outside: list[Floats] = []  # For each layer, as [species, node or 1].
+            self.native.add_field(self._field(node), [])
+        medium.fields.clear()
+        if rule.stored.arrays and state.size > _NODES_WORTH_RELEASING:
+            _core.release_freed_memory()  # The C library would keep the fields' temporary arrays.
+        self._outside: list[Floats] = []  # For each piece, as [species, node or 1].
         self._activates = activation is not None
         self.load(0, state, np.broadcast_to(NEVER, state.shape[1:]))
-        medium.fields.clear()
         read = set(ordered(listing.scalars))
         self._signals = {node: signal for node, signal in medium.signals.items() if node in read}
         self._steady_scalars = None if self._signals else self.scalars(np.zeros(1))
@@ -119,8 +122,8 @@ class Engine:
         state = self.stepper.state()[: self.shape[0]]
         if (mask := self.medium.tissue.mask) is not None:
             layers, inside = state.reshape(-1, *self.medium.shape), mask.reshape(self.medium.shape)
-            for z, outside in enumerate(self._outside):
-                layers[:, z, ~inside[z]] = outside
+            for (z, rows), outside in zip(self._pieces(), self._outside, strict=True):
+                layers[:, z, rows][:, ~inside[z, rows]] = outside
         return state
 
     def activation_times(self) -> Floats:
@@ -139,16 +142,21 @@ class Engine:
         self.native.step, self._outside = step, []
         first: Any = np.unravel_index(0 if mask is None else np.argmax(mask), state.shape[1:])
         sound = state[(slice(None), *first)]
-        for z in range(shape[0]):  # Layer by layer, so that the state is never copied whole.
-            layer = np.array(state[:, z] if state.ndim == 4 else state)
+        for z, rows in self._pieces():
+            layer = np.array(state[:, z, rows] if state.ndim == 4 else state[:, rows])
             if mask is not None:
-                outside = layer[:, gaps := ~mask.reshape(shape)[z]]
+                outside = layer[:, gaps := ~mask.reshape(shape)[z, rows]]
                 is_alike = np.array_equal(outside[:, 1:], outside[:, :-1], equal_nan=True)
                 self._outside.append(outside[:, :1].copy() if is_alike else outside)
                 layer[:, gaps] = sound[:, np.newaxis]
             if times is not None and self._activates:
-                layer = np.vstack([layer, times.reshape(shape)[z : z + 1]])
-            self.native.put((0, 0, z), layer[:, np.newaxis])
+                layer = np.vstack([layer, times.reshape(shape)[z : z + 1, rows]])
+            self.native.put((0, rows.start, z), layer[:, np.newaxis])
+
+    def _pieces(self) -> list[tuple[int, slice]]:
+        """Some rows of a layer at a time, so that the state is never copied whole."""
+        rows = max(1, _NODES_IN_A_PIECE // self.nx)
+        return [(z, slice(y, y + rows)) for z in range(self.medium.shape[0]) for y in range(0, self.ny, rows)]
 
     def restore(
         self, step: int, state: Floats, memories: list[list[float]], times: Floats | None = None
@@ -227,6 +235,9 @@ class Engine:
                 "The perturbation takes a parameter to values at which the formulas are undefined, somewhere "
                 "in the box. Use a smaller amplitude or a smaller box."
             )
+        return self._along_x(values)
+
+    def _along_x(self, values: AnyArray) -> AnyArray:
         values = values.reshape((1,) * (3 - values.ndim) + values.shape)
         return np.broadcast_to(values, (*values.shape[:2], self.nx))
 

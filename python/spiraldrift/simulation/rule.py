@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
-from .._arrays import Floats
 from ..formulas.graph import ZERO, Node, apply, ordered, rebuilt, substitute, variable
 from ..kernels.branches import into_branches
 from ..kernels.cpp_source import NEIGHBOURS
@@ -17,9 +16,10 @@ from ..kernels.regrouping import regroup
 from ..kernels.sigmoids import with_logistics
 from ..kernels.tabulation import Columns, tabulated
 from ..models.model import Model, system_of
-from .conduction import Conduction, Offset
+from .conduction import Conduction
 from .gates import Gate, gates_of
 from .medium import Medium
+from .stored import Offset, Stored
 
 STEP = variable("setting", -1)  # dt, which is chosen once the rule is known
 USUAL_STENCIL: tuple[Offset, ...] = ((0, 0, 0), (-1, 0, 0), (1, 0, 0), (0, -1, 0), (0, 1, 0))
@@ -38,7 +38,7 @@ class Code:
 class Rule:
     code: Code
     tables: tuple[Columns, ...]
-    links: list[tuple[Offset, Callable[[], Floats]]]  # Each gives two fields: to that offset, and back.
+    stored: Stored  # The first of the fields.
     coupling: float  # A bound on diffusion's fastest decay: 1 in a uniform plane.
 
 
@@ -90,10 +90,9 @@ def make_rule(medium: Medium, scheme: str = "euler", activation: tuple[int, floa
         updates[i] += factors[i] * flow * _central_difference(medium, j, axis)
     if activation:
         updates.append(_activation(medium, updates, *activation))
-    links = tuple(variable("link", k) for k in range(2 * len(diffusion.links)))
     columns = tuple(node for table in tables for node in table.inputs)
-    code = lowered(tuple(updates), tuple(diffusion.stencil), links, columns)
-    return Rule(code, tables, diffusion.links, diffusion.coupling)
+    code = lowered(tuple(updates), tuple(diffusion.stencil), diffusion.stored.inputs, columns)
+    return Rule(code, tables, diffusion.stored, diffusion.coupling)
 
 
 @lru_cache(maxsize=8)  # A cold start or a sweep asks for the same rule many times.
@@ -112,12 +111,12 @@ def lowered(
 
 
 class _Diffusion:
-    """Collects the links and the stencil that a medium's diffusion needs."""
+    """Collects the arrays and the stencil that a medium's diffusion needs."""
 
     def __init__(self, medium: Medium) -> None:
         self._medium = medium
-        self._known: dict[int | None, tuple[Node, list[tuple[Offset, Node]]]] = {}
-        self.links: list[tuple[Offset, Callable[[], Floats]]] = []
+        self._known: dict[int | None, Conduction] = {}
+        self.stored = Stored()
         self.stencil = dict.fromkeys(USUAL_STENCIL + (() if medium.is_flat else ((0, 0, -1), (0, 0, 1))))
         self.coupling = 0.0
 
@@ -131,19 +130,11 @@ class _Diffusion:
     def uneven_differences(self, row: int, species: int) -> Node:
         medium, key = self._medium, row if row in self._medium.diffusivity else None
         if key not in self._known:
-            conduction = Conduction(
-                medium.shape, medium.tissue, medium.thickness, medium.diffusivity.get(row)
-            )
-            self.coupling, weights = max(self.coupling, conduction.coupling()), []
-            for (x, y, z), make in conduction.links().items():
-                for side, offset in enumerate([(x, y, z), (-x, -y, -z)]):
-                    weights.append((offset, variable("link", 2 * len(self.links) + side)))
-                    self.stencil[offset] = None
-                self.links.append(((x, y, z), make))
-            self._known[key] = medium.field(conduction.inverse_volumes()), weights
-        inverse_volume, weights = self._known[key]
-        centre = variable("species", species)
-        return inverse_volume * sum((w * (at(species, offset) - centre) for offset, w in weights), ZERO)
+            patterns = medium.thickness, medium.diffusivity.get(row)
+            conduction = Conduction(medium.shape, len(medium.species), medium.tissue, *patterns, self.stored)
+            self._known[key], self.coupling = conduction, max(self.coupling, conduction.coupling())
+            self.stencil |= dict.fromkeys(conduction.stencil)
+        return self._known[key].differences(partial(at, species))
 
 
 def differences(species: int, x_tilt: Node = ZERO, y_tilt: Node = ZERO, *, is_flat: bool = True) -> Node:

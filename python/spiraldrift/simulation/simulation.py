@@ -246,7 +246,7 @@ def checked_state(model: Model, state: ArrayLike, tissue: Tissue | None = None) 
         )
     tissue = checked_tissue(tissue, values.shape[1:])
     links = (values.ndim - 1) ** 2 * (tissue.mask is not None or np.ndim(tissue.fibres) > 1)  # type: ignore[arg-type]
-    require_grid_fits(*values.shape, copies=3 + 2 * links / count)
+    require_grid_fits(*values.shape, copies=3 + 1.5 * min(links, count + 4) / count)
     return _finite_inside(values, tissue.mask)
 
 
