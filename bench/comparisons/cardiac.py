@@ -42,7 +42,12 @@ class Ours:
         import spiraldrift as sd
 
         tissue = sd.Tissue(fibres=(1, 0, 0), across=0.13) if len(shape) == 3 else None
-        self.simulation = sd.Simulation(*_start(name, shape), DX, DT, threads, tissue=tissue)
+        made = partial(sd.Simulation, *_start(name, shape), DX, DT, threads, tissue=tissue)
+        if os.environ["SPIRALDRIFT_COMPILER"] != "none":  # Compiling is not timed, on either side.
+            first, deadline = made(), time.monotonic() + 60
+            while "interpreted" in repr(first) and time.monotonic() < deadline:
+                first.step(50)
+        self.simulation = made()
 
     def advance(self, steps: int) -> None:
         self.simulation.step(steps)
