@@ -100,7 +100,9 @@ def _speeds(name: str, shape: tuple[int, ...], settings: Settings, kinds: list[s
             worker.hold(*((_plain, name, shape) if kind == "C" else (Ours, name, shape, threads)))
             worker.call("advance", 2)
             trials[kind] = partial(worker.seconds, "advance", steps)
-        seconds, states = medians(trials, settings.repeats), [w.call("sample") for w in workers.values()]
+        # A virtual core's speed comes and goes with its host's load, so this takes many short turns.
+        seconds = medians(trials, settings.repeats * (3 if len(shape) == 2 else 1))
+        states = [worker.call("sample") for worker in workers.values()]
     if not (difference := np.ptp(states, axis=0).max()) < 0.05:
         raise RuntimeError(f"The potentials of {name} differ by {difference:.1e}.")
     return {kind: cells * counts[kind] / seconds[kind] / 1e6 for kind in kinds}

@@ -210,7 +210,8 @@ SPIRALDRIFT_INLINE void sweep_columns(const Tile<Real>& tile, const Pack<Real>* 
 // As many packs as the registers hold: AVX-512 has 32, and most others 16.
 template <class Rule>
 constexpr int column_width() {
-  if (Rule::kSpecies > 3 || Rule::kOperations > 32) {
+  if (Rule::kSpecies > 3 || Rule::kOperations > 32 ||
+      (Rule::kHasCondition && SPIRALDRIFT_VECTOR_BYTES == 32)) {
     return 1;
   }
   const bool several_spread = (Rule::kSpreading & (Rule::kSpreading - 1)) != 0;
