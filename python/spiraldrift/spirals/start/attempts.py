@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
@@ -15,6 +16,7 @@ from .seed import CoarseRun, UnsteadyError, is_ionic
 
 _WAVES_ACROSS = 0.6  # The first box for a paced wave. With half, the tip's first run often ends on a wall.
 _ROOMY_WAVES, _ROOMY_NODES = 1.7, 280  # For a plain simulation, whichever is less.
+_WORTH_WIDENING = 1.3  # A tip that leaves that box at once gets more nodes, if this many more are affordable.
 _MOST_IN_A_TURN = 1e12  # Operations on cells: over a minute. Response functions need tens of turns.
 
 
@@ -42,6 +44,11 @@ def broken_waves(model: Model, seen: list[str], is_roomy: bool = False) -> Itera
         # What is added to a box later is out of step with the spiral, and can break its arm.
         wave = pulse.speed * float(pulse.cycle.t[-1]) / pulse.dx
         waves = max(_WAVES_ACROSS, is_roomy * min(_ROOMY_WAVES, _ROOMY_NODES / wave))
+        if is_roomy:
+            first = CoarseRun.from_pulse(model, pulse, waves)
+            widest = min(_ROOMY_WAVES, waves / math.sqrt(_share_of_the_limit(first)))
+            if widest > _WORTH_WIDENING * waves and not first.stays_inside():
+                waves = widest
         for widening in (1.0, 1.7):
             yield CoarseRun.from_pulse(model, pulse, widening * waves)
 
@@ -53,11 +60,15 @@ def broken_waves(model: Model, seen: list[str], is_roomy: bool = False) -> Itera
                 return
 
 
+def _share_of_the_limit(run: CoarseRun) -> float:
+    operations = Engine(run.model, run.state, run.dx, run.dt, Sum(())).operations
+    return float(operations * run.state[0].size * run.scales.period / run.dt / _MOST_IN_A_TURN)
+
+
 def demand_a_lasting_spiral(run: CoarseRun) -> None:
     """For response functions. A plain simulation goes on through breakup, and at any cost."""
     run.refuses_breakup = True
-    operations = Engine(run.model, run.state, run.dx, run.dt, Sum(())).operations
-    if (share := operations * run.state[0].size * run.scales.period / run.dt / _MOST_IN_A_TURN) > 1:
+    if (share := _share_of_the_limit(run)) > 1:
         raise ConvergenceError(
             f"A wave travels along a cable, but {run.where()}, one turn of a spiral would take {share:.1f} "
             "times the limit on work. Use simulate(model, ...) instead."

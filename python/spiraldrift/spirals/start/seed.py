@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -172,6 +173,10 @@ class CoarseRun:
             self.turn(2)
             if abs(self.rotation()[1] / before - 1) < _STEADY:
                 return
+
+    def stays_inside(self) -> bool:
+        """Whether the tip would keep clear of the walls for the next period."""
+        return copy.copy(self)._run(self.scales.period, minds_walls=True) != _core.Outcome.tip_at_wall
 
     def is_clockwise(self) -> bool:
         recent = self.track[self.track[:, 0] >= (self.track[0, 0] + self.track[-1, 0]) / 2, 3]
