@@ -35,6 +35,11 @@ def test_a_model_file_with_options_and_a_picture(tmp_path, capsys):
         ("barkley --set b", 2, "NAME=NUMBER"),
         ("barkley --amplitude nan", 2, "must be finite"),
         ("barkley --set b=0.3", 1, "NoSpiralError"),
+        # These fail before that search does.
+        ("barkley --set b=0.3 --perturbation gradient --target eps", 2, "no parameter 'eps'"),
+        ("barkley --set b=0.3 --target w", 2, "no species 'w'"),
+        ("barkley --set b=0.3 --dx 0", 2, "dx must be"),
+        ("barkley --set b=0.3 --threads 0", 2, "threads must be"),
     ],
 )
 def test_errors_are_one_line(arguments, code, text, capsys):

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from .. import plot
-from .._checks import listing
+from .._checks import listing, point, positive, whole
 from ..errors import InputError, listening, warn
 from ..models.model import Model, system_of
-from ..perturbations.base import Perturbation
+from ..perturbations.base import Perturbation, terms_of
 from ..perturbations.forcing import Electrophoretic, Resonant
 from ..perturbations.inhomogeneities import Disk, Gradient, Step
 from ..plot.style import picture_path, save_picture
@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--radius", type=float, default=0.56, help="of the disk, which is at (RADIUS, 0); default: 0.56")
     add("--start", type=float, nargs=2, default=(0.0, 0.0), metavar=("X", "Y"), help="the spiral's centre")
     add("--anticlockwise", action="store_true", help="use the mirrored spiral")
-    add("--dx", type=float, help="the simulation's grid step; the default gives drifts within about 1%%")
+    add("--dx", type=float, help="the simulation's grid step; the default gives drifts within 1 or 2%%")
     add("--tol", type=float, help="the relative error of the prediction; default: 1e-5, or 1e-2 by stepping")
     add(
         "--method",
@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
                 f"{model.name} has no parameter of the kinetics for a {args.perturbation} to vary."
             )
     target = names[0] if args.target is None else args.target
-    kind.make(target, args.amplitude or 1.0, args.radius)  # Bad values fail before the work.
+    _require_sound(args, model, kind.make(target, args.amplitude or 1.0, args.radius))
     spiral = _shown_spiral(model, args)
     spiral = spiral.mirrored() if args.anticlockwise else spiral
     rf = response_functions(spiral)
@@ -113,6 +113,16 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     if picture is not None:
         _draw(rf, comparison.run, perturbation, picture)
     return result, _report(result)
+
+
+def _require_sound(args: argparse.Namespace, model: Model, perturbation: Perturbation) -> None:
+    """The search for the spiral can take minutes, so a bad name or value must show before it."""
+    terms_of(perturbation, model)
+    point("start", tuple(args.start))
+    if args.dx is not None:
+        positive("dx", args.dx)
+    if args.threads is not None:
+        whole("threads", args.threads, 1)
 
 
 def _shown_spiral(model: Model, args: argparse.Namespace) -> Spiral:

@@ -79,7 +79,7 @@ def no_spiral(model: Model, seen: list[str]) -> NoSpiralError:
     return NoSpiralError(
         f"Found no spiral in {model!r}: {'; '.join(list(dict.fromkeys(seen))[:3])}. That does not prove that "
         "it has none. Try parameters that make the medium more excitable, pass a snapshot as guess=, or give "
-        "the model rest= and scales=."
+        "the model rest= and scales=, which in a TOML file are the tables [rest] and [scales]."
     )
 
 

@@ -25,7 +25,7 @@ from .portrait import front_sizes, portrait_of
 from .settling import settle
 from .wave import SteppedWave, combined, wall_distance
 
-# Operations on cells, forwards. This many take about ten minutes on two cores, with the backward passes.
+# Operations on cells, forwards. This many take 10 to 25 minutes on two cores, with the backward passes.
 DEFAULT_EFFORT = 1e12
 _SUMS_A_TURN = 2.5e4  # The forces' sums take as long as this many operations on each cell.
 _REFINEMENT = 1.3  # Each grid costs three times the last. Closer ones would magnify each other's noise.
