@@ -22,12 +22,14 @@ from ..response.functions import ResponseFunctions, response_functions
 from ..response.motion import Motion
 from ..simulation.run import Run
 from ..spirals.search import find_spiral
-from ..spirals.spiral import Spiral, core_of
+from ..spirals.spiral import Spiral, core_of, wave_of
 from ..spirals.stability.scroll import scroll_spectrum
 from ..studies.compare import compare
 from .options import add_model_arguments, model_from
 
 _MOVE_PER_TURN = 0.02  # of the response functions' mean radius: easily measured, and still linear
+_NOISY = 0.05  # With a larger error, the lattice pushes a spiral about, and hides a drift of a few cells.
+_CELLS_TO_CROSS = 20
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--perturbation", choices=_KINDS, default="electrophoretic", help="default: electrophoretic")
     add("--target", metavar="NAME", help="the species or parameter that it acts on; default: the first")
-    add("--amplitude", type=float, help="default: a power of ten that keeps the drift linear")
+    add("--amplitude", type=float, help="default: a round number that keeps the drift linear")
     add("--radius", type=float, default=0.56, help="of the disk, which is at (RADIUS, 0); default: 0.56")
     add("--start", type=float, nargs=2, default=(0.0, 0.0), metavar=("X", "Y"), help="the spiral's centre")
     add("--anticlockwise", action="store_true", help="use the mirrored spiral")
@@ -144,7 +146,15 @@ def _linear_amplitude(spiral: Spiral, unit: Perturbation, move_per_turn: float) 
     motion = Motion(core_of(spiral), unit)
     move = abs(complex(motion.rates(0j)[0])) * spiral.period / motion.core.width
     strength = max(move / move_per_turn, motion.detuning(0j) / 0.01, motion.pull(0j) / 0.05)
-    return float(10.0 ** np.floor(np.log10(1.5 / strength))) if strength else 1.0
+    if not strength:
+        return 1.0
+    amplitude, core = float(10.0 ** np.floor(np.log10(1.5 / strength))), motion.core
+    if move and (steps := wave_of(spiral).steps) and core.error > _NOISY:
+        turns = max(8.0, core.onset / spiral.period)
+        moving = _CELLS_TO_CROSS * steps[0] / turns / (move * core.width)
+        limit = 1 / max(move / 0.2, motion.detuning(0j) / 0.05, motion.pull(0j) / 0.2)
+        amplitude = max(amplitude, float(f"{min(moving, limit):.0e}"))
+    return amplitude
 
 
 def _pair(value: complex) -> list[float]:
