@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -183,7 +184,9 @@ class Ladder:
                 self._room = float(np.clip(self._needed_room(found), 1.2 * self._room, 1.7 * self._room))
             if is_short:
                 self._cycles = longer
-            found = self._attempt(self._widths, aim)
+            before, found = found, self._attempt(self._widths, aim)
+            if not is_cramped and self._run.is_stiff and _only_wandered(before, found):
+                return replace(before, wander=before.wander + found.limit.error - before.limit.error)
         return found
 
     def _needed_room(self, found: Pass) -> float:
@@ -282,6 +285,16 @@ class Ladder:
             onset=max(1.5, finest.limit.onset) * finest.motion.cycle,
         )
         return wave, parts
+
+
+def _only_wandered(short: Pass, long: Pass) -> bool:
+    """Whether the longer pass came no nearer to a limit, and allows the shorter one's forces.
+
+    A rough lattice slowly turns the response of a spiral that stands still on it, which a drifting one does
+    not feel. The early cycles are then the better answer, though the larger error stays.
+    """
+    first, second = (found.limit.weights @ found.forces for found in (short, long))
+    return bool(max(short.limit.error, np.max(np.abs(first - second) / long.sizes)) < long.limit.error)
 
 
 def _is_alike(a: Pass, b: Pass) -> bool:
