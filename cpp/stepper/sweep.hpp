@@ -99,7 +99,7 @@ class Column {
       }
 #if SPIRALDRIFT_VECTOR_BYTES == 32
       // Away from a front all lanes agree. The compiler then drops the blends, and the branches not taken.
-      constexpr unsigned kEvery = (1U << kPack) - 1;
+      constexpr unsigned kEvery = (1U << static_cast<unsigned>(kPack)) - 1;
       unsigned in_all = kEvery;
       unsigned in_any = 0;
       SPIRALDRIFT_UNROLL for (int pack = 0; pack < Width; ++pack) {
