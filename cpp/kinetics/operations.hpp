@@ -92,17 +92,16 @@ struct Operations {
     return fused(less, even, more * odd) / fused(more, even, less * odd);
   }
 
-  // b/(1 + 2^−a). With a = k + r, 2^r = (even + odd)/(even − odd) by Padé's fraction for tanh(r·ln2/2).
+  // b/(1 + 2^−a). With a = k + r, 2^r = (even + odd)/(even − odd). The fraction odd/even equals tanh(r·ln2/2)
+  // at the 11 Chebyshev nodes of |r| ≤ ½.
   static SPIRALDRIFT_INLINE P op_logistic(P a, P b) {
-    constexpr double kStep = (kLog2High + kLog2Low) / 2;
-    constexpr double kSquare = kStep * kStep;
     a = at_most(number(Format::kSafe), at_least(number(-Format::kSafe), a));
     const P power = nearest(a);
     const P r = a - power;
     const P square = r * r;
-    const P odd =
-        fused(fused(square, number(kStep / 15), number(7 / kStep)), square, number(63 / kSquare / kStep));
-    const P even = fused(square + number(28 / kSquare), square, number(63 / kSquare / kSquare));
+    const P odd = fused(fused(square, number(0.023093349188131034), number(20.202065112551868)), square,
+                        number(1513.9067362498347));
+    const P even = fused(square + number(233.18420261756), square, number(4368.211481512065));
     const P above = fused(r, odd, even);
     return b * above / fused(half_to(power), fused(-r, odd, even), above);
   }
