@@ -21,7 +21,7 @@ from ..kernels.tables import table_of
 from ..kernels.tabulation import Columns
 from ..models.model import Model
 from .engine import Engine
-from .rule import STEP, USUAL_STENCIL, Code, at, cheapened, lowered, reactions
+from .rule import STEP, USUAL_STENCIL, Code, cheapened, differences, lowered, reactions
 from .stepper import Stepper
 
 _SPACING = variable("setting", -2)  # 1/dx²
@@ -43,13 +43,12 @@ def _transposed(model: Model, scheme: str, vectors: int) -> tuple[Code, tuple[Co
     for first in range(0, vectors * count, count):
         own = [variable("species", first + i) for i in range(count)]
         for j, row in enumerate(jacobian):
-            weights, terms = [slope + float(i == j) for i, slope in enumerate(row)], []
+            update = own[j]
             for i in np.flatnonzero(model.diffusion[:, j]).tolist():
-                factor = STEP * _SPACING * float(model.diffusion[i, j])
-                weights[i] = row[i] + (float(i == j) - 4 * factor)
-                _, left, right, below, above = (at(first + i, offset) for offset in USUAL_STENCIL)
-                terms.append(factor * ((left + below) + (right + above)))
-            updates.append(sum([*terms, *(weight * w for weight, w in zip(weights, own, strict=True))], ZERO))
+                update += STEP * _SPACING * float(model.diffusion[i, j]) * differences(first + i)
+            updates.append(
+                sum((slope * w for slope, w in zip(row, own, strict=True) if slope is not ZERO), update)
+            )
     return lowered(tuple(updates), USUAL_STENCIL, tuple(taped.values()), (*slopes, *slopes.values())), tables
 
 
