@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import product
@@ -23,6 +24,7 @@ DX, DT = 0.025, 0.02
 SLAB = 16, 36, 101  # Niederer's, at dx = 0.2 mm
 _LEAST = {"fenton_karma": 25, "luo_rudy": 15, "ten_tusscher": 12}
 _UPDATES = {"fenton_karma": 6e7, "luo_rudy": 2e7, "ten_tusscher": 6e6}
+_TWINS = "two runs at once"
 
 
 def _start(name: str, shape: tuple[int, ...]) -> tuple[Any, np.ndarray]:
@@ -54,6 +56,21 @@ class Ours:
 
     def sample(self) -> np.ndarray:
         return self.simulation.state[0]
+
+
+class Twins:
+    """Two separate runs at once, on a thread each. No split of one run can get more out of two cores."""
+
+    def __init__(self, name: str, shape: tuple[int, ...]) -> None:
+        self._runs, self._other = [Ours(name, shape, 1) for _ in range(2)], ThreadPoolExecutor(1)
+
+    def advance(self, steps: int) -> None:
+        second = self._other.submit(self._runs[1].advance, steps)
+        self._runs[0].advance(steps)
+        second.result()
+
+    def sample(self) -> np.ndarray:
+        return self._runs[1].sample()
 
 
 def _plain(name: str, shape: tuple[int, ...]) -> PlainC:
@@ -97,7 +114,8 @@ def _speeds(name: str, shape: tuple[int, ...], settings: Settings, kinds: list[s
                 continue
             compiler = "none" if kind == "interpreted" else "c++"
             workers[kind] = worker = stack.enter_context(Worker(threads, SPIRALDRIFT_COMPILER=compiler))
-            worker.hold(*((_plain, name, shape) if kind == "C" else (Ours, name, shape, threads)))
+            makers: dict[str, Callable[..., Any]] = {"C": _plain, _TWINS: Twins}
+            worker.hold(makers.get(kind, partial(Ours, threads=threads)), name, shape)
             worker.call("advance", 2)
             trials[kind] = partial(worker.seconds, "advance", steps)
         # A virtual core's speed comes and goes with its host's load, so this takes many short turns.
@@ -105,10 +123,10 @@ def _speeds(name: str, shape: tuple[int, ...], settings: Settings, kinds: list[s
         states = [worker.call("sample") for worker in workers.values()]
     if not (difference := np.ptp(states, axis=0).max()) < 0.05:
         raise RuntimeError(f"The potentials of {name} differ by {difference:.1e}.")
-    return {kind: cells * counts[kind] / seconds[kind] / 1e6 for kind in kinds}
+    return {kind: (1 + (kind == _TWINS)) * cells * counts[kind] / seconds[kind] / 1e6 for kind in kinds}
 
 
-def _row(what: str, speed: dict[str, float], ours: str, other: str, least: float) -> Row:
+def _row(what: str, speed: dict[str, float], ours: str, other: str, least: float | None) -> Row:
     measured = f"{speed[ours]:.3g} and {speed[other]:.3g} M cells/s"
     return Row(f"{what}, {ours}", other, speed[ours] / speed[other], "as fast", measured, least=least)
 
@@ -120,10 +138,11 @@ def beside_finitewave_and_c(settings: Settings) -> Iterator[Row]:
             name,
             (size, size),
             settings,
-            ["ours", "ours on 2", "Finitewave", *["interpreted", "C"] * is_ionic],
+            ["ours", "ours on 2", _TWINS, "Finitewave", *["interpreted", "C"] * is_ionic],
         )
         yield _row(what, speed, "ours", "Finitewave", _LEAST[name])
         yield _row(what, speed, "ours on 2", "ours", 1.8)
+        yield _row(what, speed, _TWINS, "ours", None)
         if is_ionic:
             yield _row(what, speed, "ours", "C", 3)
             yield _row(what, speed, "interpreted", "ours", 0.5)

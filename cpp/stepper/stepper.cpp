@@ -21,7 +21,8 @@ class Stepper<Real>::Advance {
         grid_(stepper.grid_),
         stride_(stride),
         tracker_(tracker),
-        sizes_(choose_sizes(stepper.blocking_, grid_.lines(), grid_.rows(), grid_.plane_count(), threads)),
+        sizes_(choose_sizes(stepper.blocking_, grid_.lines(), grid_.rows(), grid_.plane_count(), threads,
+                            stepper.recorded_ != nullptr)),
         threads_(std::min(threads, sizes_.bands)),
         progress_(sizes_.bands),
         stopped_at_(stepper.step_ + steps) {

@@ -14,7 +14,7 @@ int top(const Rows& rows, int row, int k) { return std::min(row - k, rows.high +
 
 }  // namespace
 
-Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int threads) {
+Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int threads, bool records) {
   constexpr int kLinesInL1 = 288;  // A little over half, as a sibling thread may share the cache.
   constexpr int kTileLines = 8;
   constexpr int kShortestBand = 32;
@@ -29,7 +29,9 @@ Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int 
     sizes.steps = std::min(sizes.steps, ny / sizes.bands / 2);
   }
   // A narrow grid takes whole rows, since nearly all its tiles would be cut short by a wall.
-  sizes.tile_lines = or_default(given.tile_lines, lines <= 2 * kTileLines ? lines + sizes.steps : kTileLines);
+  // A tape is written three times as fast in long runs.
+  const bool whole_rows = lines <= 2 * kTileLines || records;
+  sizes.tile_lines = or_default(given.tile_lines, whole_rows ? lines + sizes.steps : kTileLines);
   const int rows = kLinesInL1 / (std::min(sizes.tile_lines, lines) * planes);
   sizes.tile_rows = or_default(given.tile_rows, std::max(2, rows));
   const int tiles = std::max(1, or_default(given.strip_lines, 96) / sizes.tile_lines);

@@ -21,7 +21,8 @@ struct Blocking {
 };
 
 // The given sizes, completed and made to fit a grid of `ny` rows, each of `planes` times `lines` lines.
-Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int threads);
+Blocking choose_sizes(const Blocking& given, int lines, int ny, int planes, int threads,
+                      bool records = false);
 
 // At a block's k-th step these are the rows from low + k·low_slope up to high + k·high_slope.
 // A slope is 0 or 1.

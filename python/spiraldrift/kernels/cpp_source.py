@@ -97,7 +97,8 @@ def kernel_source(listing: Listing, single: bool) -> str:
 def stages_source(listing: Listing, single: bool) -> str:
     """One that exports the lines as `Stages` under the same name, in loops short enough to compile fast.
 
-    Each turn takes two packs side by side, so that one works while the other waits.
+    Each turn takes two packs side by side, so that one works while the other waits. The cells fill whole
+    cache lines, so only the widest packs can be odd in number.
     """
     real = "float" if single else "double"
     inputs, outputs, temporaries, _ = listing.shape()
@@ -127,7 +128,8 @@ def stages_source(listing: Listing, single: bool) -> str:
             f"static SPIRALDRIFT_RARE void stage{number}({real}* const* __restrict slots, "
             f"const {real}* __restrict scalars, std::ptrdiff_t count) {{",
             f"  for (std::ptrdiff_t xa = 0; xa < count; xa += 2 * kLanes<{real}>) {{",
-            f"    const std::ptrdiff_t xb = xa + kLanes<{real}> < count ? xa + kLanes<{real}> : xa;",
+            f"    const bool has_next = SPIRALDRIFT_VECTOR_BYTES < 64 || xa + kLanes<{real}> < count;",
+            f"    const std::ptrdiff_t xb = has_next ? xa + kLanes<{real}> : xa;",
             *(f"    {line.replace('#', pack)}" for line in body for pack in "ab"),
             "  }\n}",
         ]

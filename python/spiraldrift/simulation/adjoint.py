@@ -43,12 +43,15 @@ def _transposed(model: Model, scheme: str, vectors: int) -> tuple[Code, tuple[Co
     for first in range(0, vectors * count, count):
         own = [variable("species", first + i) for i in range(count)]
         for j, row in enumerate(jacobian):
-            update = own[j]
-            for i in np.flatnonzero(model.diffusion[:, j]).tolist():
-                update += STEP * _SPACING * float(model.diffusion[i, j]) * differences(first + i)
-            updates.append(
-                sum((slope * w for slope, w in zip(row, own, strict=True) if slope is not ZERO), update)
-            )
+            update = ZERO
+            for i, (slope, w) in enumerate(zip(row, own, strict=True)):
+                factor = slope + 1 if i == j else slope  # All the vectors share it.
+                if model.diffusion[i, j]:
+                    rate, laplacian = STEP * _SPACING * float(model.diffusion[i, j]), differences(first + i)
+                    factor += rate * derivative([laplacian], w)[0]
+                    update += rate * substitute([laplacian], {w: ZERO})[0]
+                update += factor * w
+            updates.append(update)
     return lowered(tuple(updates), USUAL_STENCIL, tuple(taped.values()), (*slopes, *slopes.values())), tables
 
 

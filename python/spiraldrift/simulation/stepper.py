@@ -120,5 +120,5 @@ def _for_costly_cells(blocking: Blocking, shape: tuple[int, int, int], threads: 
     """The caches matter little there. With short blocks and many bands, threads seldom wait."""
     layers, ny, _ = shape
     rows, thinnest = (ny, 16) if layers == 1 else (layers, 4)
-    bands = max(1, min(4 * threads, rows // thinnest))
-    return int(np.clip(rows // bands // 4, 1, 8)), *blocking[1:4], bands
+    bands = max(1, min(4 * threads, rows // thinnest), min(8 * threads, rows // (4 * thinnest)))
+    return int(np.clip(rows // bands // 4, 1, 16)), *blocking[1:4], bands
