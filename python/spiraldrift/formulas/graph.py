@@ -6,6 +6,7 @@ import math
 import os
 import threading
 import weakref
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any, NoReturn
 
@@ -209,6 +210,12 @@ def ordered(roots: Iterable[Node], through: Container[str] = OPERATIONS) -> list
             stack.append((node, True))
             stack.extend((arg, False) for arg in reversed(node.args))
     return list(done)
+
+
+def uses_of(roots: Iterable[Node]) -> Counter[Node]:
+    """How often each node is an operand or a root."""
+    roots = list(roots)
+    return Counter([*roots, *(arg for node in ordered(roots) for arg in node.args)])
 
 
 def rebuilt(node: Node, replaced: Mapping[Node, Node]) -> Node:

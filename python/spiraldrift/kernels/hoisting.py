@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from enum import Flag, auto
 
-from ..formulas.graph import ONE, Node, apply, constant, ordered
+from ..formulas.graph import ONE, Node, apply, constant, ordered, uses_of
 
 
 class Varies(Flag):
@@ -56,7 +55,7 @@ def gather_factors(roots: Iterable[Node], variation: Variation) -> list[Node]:
     """The same values, with the outer factors and divisors of each product merged into one factor."""
     roots = list(roots)
     split: dict[Node, tuple[Node, Node]] = {}  # node = factor · core
-    uses = Counter(arg for node in ordered(roots) for arg in node.args)
+    uses = uses_of(roots)
 
     def whole(node: Node) -> Node:
         factor, core = split[node]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .. import _core
-from ..formulas.graph import ONE, Node, ordered
+from ..formulas.graph import ONE, Node, ordered, uses_of
 from .hoisting import Variation, Varies, gather_factors
 from .tabulation import EXPONENTIALS
 
@@ -100,7 +99,7 @@ def make_listing(
 def _fused_operations(roots: Sequence[Node], variation: Variation) -> dict[Node, Operation]:
     """The inner loop's operations in order, with products folded into the sums that alone use them."""
     inner = [node for node in ordered(roots) if node.args and variation.is_inner(node)]
-    uses = Counter([arg for node in inner for arg in node.args] + list(roots))
+    uses = uses_of(roots)
     operations: dict[Node, Operation] = {}
 
     def is_private(node: Node, op: str) -> bool:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterable
 
-from ..formulas.graph import ONE, Node, apply, ordered, rebuilt
+from ..formulas.graph import ONE, Node, apply, ordered, rebuilt, uses_of
 from .hoisting import Variation, Varies, gather_factors
 
 
@@ -22,7 +21,7 @@ class _Sums:
 
     def __init__(self, roots: list[Node], variation: Variation) -> None:
         self._roots, self._variation = roots, variation
-        self._uses = Counter([arg for node in ordered(roots) for arg in node.args] + roots)
+        self._uses = uses_of(roots)
         self._outermost = set(ordered(roots, through=("add", "sub")))
 
     def rewritten(self, rewrite: Callable[[_Sums, Node], Node | None]) -> list[Node]:

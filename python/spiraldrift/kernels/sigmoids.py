@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from ..formulas.graph import ONE, ZERO, Node, apply, constant, ordered, rebuilt
+from ..formulas.graph import ONE, ZERO, Node, apply, constant, ordered, rebuilt, uses_of
 from .hoisting import Variation
 
 _TO_BASE_TWO = 2 / math.log(2)
@@ -15,7 +15,7 @@ _TO_BASE_TWO = 2 / math.log(2)
 def with_logistics(roots: Iterable[Node]) -> list[Node]:
     """The same values, but for rounding: 1 + tanh(x) = 2/(1 + 2^−y), with y = 2x/ln 2."""
     roots, variation = list(roots), Variation()
-    uses, replaced = _uses(roots), dict[Node, Node]()
+    uses, replaced = uses_of(roots), dict[Node, Node]()
     for node in ordered(roots):
         replaced[node] = rebuilt(node, replaced)
         if node.op not in ("add", "sub") or not variation.is_inner(node):
@@ -25,12 +25,8 @@ def with_logistics(roots: Iterable[Node]) -> list[Node]:
             factor = constant(_TO_BASE_TWO if node.op == "add" else -_TO_BASE_TWO)
             replaced[node] = apply("logistic", _scaled(factor, replaced[switch].args[0], variation), 2)
     roots = [replaced[root] for root in roots]
-    uses = _uses(roots)
+    uses = uses_of(roots)
     return [_switch_last(root, uses) for root in roots]
-
-
-def _uses(roots: list[Node]) -> Counter[Node]:
-    return Counter([*roots, *(arg for node in ordered(roots) for arg in node.args)])
 
 
 def _scaled(factor: Node, node: Node, variation: Variation) -> Node:

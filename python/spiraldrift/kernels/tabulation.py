@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 from operator import mul
 from typing import NamedTuple
 
-from ..formulas.graph import ONE, ZERO, Node, ordered, rebuilt, substitute, variable
+from ..formulas.graph import ONE, ZERO, Node, ordered, rebuilt, substitute, uses_of, variable
 
 EXPONENTIALS = ("exp", "expm1", "tanh", "sinh", "cosh", "erf", "erfc")
 _CHEAP = ("const", "input", "add", "sub", "mul", "neg", "abs", "min", "max", "lt", "le", "select")
@@ -78,8 +78,7 @@ class _Dependence:
 
 def _grouped(roots: Sequence[Node], known: _Dependence) -> tuple[Node, ...]:
     """In each sum and product, the costly parts of one species are put together, to share a column."""
-    nodes = ordered(roots)
-    uses = Counter([*roots, *(arg for node in nodes for arg in node.args)])
+    nodes, uses = ordered(roots), uses_of(roots)
     replaced: dict[Node, Node] = {}
     parts: dict[Node, list[tuple[Node, int]]] = {}  # Terms with their signs, or factors with their powers.
     for node in nodes:
