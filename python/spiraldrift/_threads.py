@@ -11,8 +11,7 @@ from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
-# Set by work whose neighbours have the other cores.
-thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+_thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
 def _load_core() -> None:
@@ -27,10 +26,20 @@ _load_core()
 
 
 def default_threads() -> int:
-    """The cores that this process may use, or fewer if `thread_limit` or OMP_NUM_THREADS says so."""
+    """The cores that this process may use, or fewer if `at_most` or OMP_NUM_THREADS says so."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     wish = os.environ.get("OMP_NUM_THREADS", "").split(",")[0]
-    return min(filter(None, [cores, thread_limit.get(), int(wish) if wish.isdecimal() else None]))
+    return min(filter(None, [cores, _thread_limit.get(), int(wish) if wish.isdecimal() else None]))
+
+
+@contextmanager
+def at_most(threads: int | None) -> Iterator[None]:
+    """Caps the default for this thread's work. None leaves it alone."""
+    token = _thread_limit.set(threads or _thread_limit.get())
+    try:
+        yield
+    finally:
+        _thread_limit.reset(token)
 
 
 @cache

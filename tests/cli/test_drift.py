@@ -3,6 +3,7 @@ import json
 import pytest
 
 from spiraldrift.cli.main import main
+from spiraldrift.simulation.engine import Engine
 
 
 def test_the_main_job(capsys):
@@ -14,6 +15,15 @@ def test_the_main_job(capsys):
     assert result["predicted"] == pytest.approx([-1.6129573e-2, 0.8387281e-2], rel=1e-5)
     assert result["measured"] == pytest.approx(result["predicted"], abs=2e-4)
     assert result["discrepancy"] < 0.01
+
+
+@pytest.mark.parametrize("command", ["drift", "simulate --duration 5"])
+def test_threads_holds_for_the_search_too(command, monkeypatch, tmp_path):
+    used, advance = set(), Engine.advance
+    monkeypatch.setattr(Engine, "advance", lambda self, *args: used.add(self.threads) or advance(self, *args))
+    monkeypatch.chdir(tmp_path)
+    assert main([*command.split(), "barkley", "--dx", "0.2", "--threads", "1"]) == 0
+    assert used == {1}
 
 
 def test_a_model_file_with_options_and_a_picture(tmp_path, capsys):

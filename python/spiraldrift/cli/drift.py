@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import plot
 from .._checks import listing, point, positive, whole
+from .._threads import at_most
 from ..errors import InputError, listening, warn
 from ..models.model import Model, system_of
 from ..perturbations.base import Perturbation, terms_of
@@ -81,7 +82,8 @@ def run(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
             )
     target = names[0] if args.target is None else args.target
     _require_sound(args, model, kind.make(target, args.amplitude or 1.0, args.radius))
-    spiral = _shown_spiral(model, args)
+    with at_most(args.threads):
+        spiral = _shown_spiral(model, args)
     spiral = spiral.mirrored() if args.anticlockwise else spiral
     rf = response_functions(spiral)
     scroll = scroll_spectrum(spiral) if args.scroll else None

@@ -12,7 +12,7 @@ from .. import _core
 from .._arrays import Floats
 from .._checks import require_finishable
 from .._progress import progress
-from .._threads import serial_blas
+from .._threads import at_most, serial_blas
 from ..errors import BlowUpError, FitError, InputError, listening
 from ..models.model import Model
 from ..perturbations.base import terms_of
@@ -55,7 +55,7 @@ class FreeRun:
             raise InputError(
                 f"The start ({start.real:g}, {start.imag:g}) is not inside the box {box}. Move it."
             )
-        with serial_blas():
+        with serial_blas(), at_most(options.get("threads")):
             self._seed = seed = first_spiral(model, 3, stiff_turns=0.6)
         seed.keep_clear(0.2 if seed.is_stiff else 0.1)
         if not seed.is_clockwise():

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._threads import serial_blas, thread_limit
+from .._threads import at_most, serial_blas
 from ..errors import InputError, SpiralDriftError, listening, warn
 from ..files.sweep_table import Record
 from ..models.model import Model
@@ -26,15 +26,12 @@ _ALIKE = 0.06  # A coarse simulation's frequency is within this of its spiral's,
 @contextmanager
 def _as_worker() -> Iterator[list[str]]:
     """Keeps to one thread, and yields the list that collects this thread's warnings, NumPy's included."""
-    alone, heard = thread_limit.set(1), list[str]()
+    heard = list[str]()
     faults = np.errstate(
         all="call", under="ignore", call=lambda fault, _: warn(f"NumPy encountered: {fault}.")
     )
-    try:
-        with serial_blas(), listening(heard.append), faults:
-            yield heard
-    finally:
-        thread_limit.reset(alone)
+    with at_most(1), serial_blas(), listening(heard.append), faults:
+        yield heard
 
 
 class Quantities:
