@@ -142,14 +142,49 @@ def test_breakup_is_named():
         sd.find_spiral(sd.models.baer_eiswirth(epsilon=0.08), dx=0.35)
 
 
-def test_a_blend_changes_the_rates_only_near_a_jump():
-    model, u = sd.models.fenton_karma(), np.linspace(0, 1, 20001)
-    state = np.array([[u, u], [0 * u + 0.5] * 2, [0 * u + 0.7] * 2])
-    smooth = blended(model, widths := blend_widths(model, state, state + 1e-3)[0])
-    assert widths == pytest.approx((0.01, 0.01))
-    away = (np.abs(u - 0.13) > 0.0101) & (np.abs(u - 0.055) > 0.0101)
-    np.testing.assert_allclose(smooth.rates(state)[..., away], model.rates(state)[..., away], rtol=1e-14)
-    assert np.abs(np.diff(smooth.rates(state))).max() < 0.01 * np.abs(np.diff(model.rates(state))).max()
+def test_the_limit_on_work_can_be_changed(monkeypatch):
+    monkeypatch.setenv("SPIRALDRIFT_EFFORT", "1e-4")
+    with pytest.raises(sd.ConvergenceError, match=r"times the limit on work.*SPIRALDRIFT_EFFORT"):
+        sd.find_spiral(sd.models.barkley(), dx=0.2)
+
+
+@pytest.mark.parametrize("text", ["much", "0", "-1", "inf", "nan"])
+def test_a_bad_limit_on_work_is_refused(text, monkeypatch):
+    monkeypatch.setenv("SPIRALDRIFT_EFFORT", text)
+    with pytest.raises(sd.InputError, match=f"SPIRALDRIFT_EFFORT must be a positive number.*{text}"):
+        sd.find_spiral(sd.models.barkley(), dx=0.2)
+
+
+@pytest.mark.slow
+def test_fenton_karma_drifts_as_its_sharp_equations_do():
+    spiral = sd.find_spiral(sd.models.fenton_karma(tau_d=0.425), 0.1, dx=0.025)
+    for perturbation in (sd.Electrophoretic("u", 1e-4), sd.Gradient("tau_d", 2e-3)):
+        assert sd.compare(spiral, perturbation).discrepancy < min(0.05, sd.response_functions(spiral).error)
+
+
+@pytest.fixture
+def upstroke():
+    u = np.linspace(0, 1, 20001)
+    return np.array([[u, u], [0 * u + 0.5] * 2, [0 * u + 0.7] * 2])
+
+
+def test_a_blend_changes_the_rates_only_near_a_jump(upstroke):
+    model, u = sd.models.fenton_karma(), upstroke[0, 0]
+    smooth = blended(model, widths := blend_widths(model, upstroke, upstroke + 1e-3)[0])
+    assert widths == pytest.approx((0.0134, 0.0134))
+    away = (np.abs(u - 0.13) > 0.0135) & (np.abs(u - 0.055) > 0.0135)
+    found, sharp = smooth.rates(upstroke), model.rates(upstroke)
+    np.testing.assert_allclose(found[..., away], sharp[..., away], rtol=1e-14)
+    assert np.abs(np.diff(found)).max() < 0.01 * np.abs(np.diff(sharp)).max()
+
+
+def test_a_step_that_would_leap_a_blend_is_shortened_unless_it_was_given(upstroke):
+    model, leap = sd.models.fenton_karma(), 0.02
+    narrow, shortening = blend_widths(model, upstroke, upstroke + leap)
+    assert shortening * leap < min(narrow) < leap
+    wide, unchanged = blend_widths(model, upstroke, upstroke + leap, may_shorten=False)
+    assert min(wide) > leap
+    assert unchanged > shortening
 
 
 def test_a_slow_mode_is_fitted_and_a_creep_is_not_trusted():

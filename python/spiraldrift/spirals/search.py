@@ -20,8 +20,9 @@ from .newton.starts import first_solution, snapshot_of
 from .newton.wave import RigidWave
 from .spiral import Spiral, wave_of
 from .start.attempts import first_spiral
+from .start.effort import work_limit
 from .start.seed import CoarseRun
-from .stepping.ladder import DEFAULT_EFFORT, Ladder
+from .stepping.ladder import Ladder
 
 Method = Literal["newton", "stepping"]
 
@@ -29,7 +30,7 @@ DEFAULT_TOL = 1e-5
 DEFAULT_MEMORY = 2e9
 _STEPPING_TOL = 1e-2
 _WORST_RETURNED = {"newton": 3e-2, "stepping": 0.5}
-_FALLBACK_EFFORT = DEFAULT_EFFORT / 8  # So that a search which Newton's method began ends in two minutes.
+_FALLBACK_SHARE = 1 / 8  # of the limit on work, so that a search which Newton began ends in two minutes
 _SLOW_ONSET = 15  # turns
 
 
@@ -73,14 +74,16 @@ def find_spiral(
     sense = guess._sense if isinstance(guess, Spiral) else 1
     with serial_blas():
         if method == "stepping":
-            return _by_stepping(model, tol, guess, dx, dt, memory, DEFAULT_EFFORT, sense)
+            return _by_stepping(model, tol, guess, dx, dt, memory, work_limit(), sense)
         try:
             return Spiral(_by_newton(model, tol, guess, grid, memory), sense)
         except ConvergenceError as failure:
             if method == "newton" or (tol is not None and tol < _STEPPING_TOL / 10):
                 raise
             try:
-                return _by_stepping(model, tol, guess, None, None, memory, _FALLBACK_EFFORT, sense)
+                return _by_stepping(
+                    model, tol, guess, None, None, memory, _FALLBACK_SHARE * work_limit(), sense
+                )
             except (ConvergenceError, NoSpiralError) as second:
                 raise ConvergenceError(f"{failure} Stepping failed too: {second}") from None
 

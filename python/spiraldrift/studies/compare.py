@@ -16,6 +16,7 @@ from .._checks import finite, point, positive, whole
 from .._progress import progress
 from .._threads import serial_blas
 from ..errors import InputError, warn
+from ..models.model import system_of
 from ..perturbations.base import Perturbation, Sum
 from ..response.forces import frequency_of
 from ..response.motion import Motion
@@ -34,6 +35,7 @@ from .tracked import Tracked, described
 
 _CALIBRATION_TURNS = 4
 _PRECESSIONS = 3.0  # With fewer, the lines that a perturbation adds to a flower pass for drift.
+_TURNS_WITH_JUMPS = 48  # Cells switch between steps, so the centre's random walk hides a short drift.
 _ONSETS = 3.5  # Of a slow mode, which leaves 3% of it for the fit to average.
 
 
@@ -90,7 +92,7 @@ def compare(
         start: Where the velocities are compared.
         phase: Φ at that moment.
         turns: The length of the track that is fitted, at least 3. A flower's has at least three
-            precessions, and a slow mode lengthens it too.
+            precessions, and a slow mode lengthens it too. With jumps in the kinetics, a straight path has 48.
         threads: As for `Simulation`.
         precision: As for `Simulation`.
         tissue: Uniform fibres. Places, the perturbation and the results are then in its coordinates.
@@ -106,6 +108,9 @@ def compare(
         predicted, phase_rate = motion.rates(place, phase)
         motion.warn_of_limits(place, predicted, phase_rate)
         plan = _Plan(spiral, motion, place, phase, turns * spiral.period / 2)
+        if wave_of(spiral).steps and system_of(spiral.model).jump and turns < _TURNS_WITH_JUMPS:
+            longer = _Plan(spiral, motion, place, phase, _TURNS_WITH_JUMPS * spiral.period / 2)
+            plan = longer if longer.degree == 1 else plan
         box = Box.round_path(spiral, motion, plan.places, dx, 0.0)
         if depends_on_phase(motion, place, phase) or depends_on_place(motion, place, phase):
             engine, centre = _synchronised(plan, box, dx, stepper)

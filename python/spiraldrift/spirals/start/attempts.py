@@ -6,10 +6,11 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from ...errors import ConvergenceError, NoSpiralError
+from ...errors import NoSpiralError
 from ...models.model import Model
 from ...perturbations.base import Sum
 from ...simulation.engine import Engine
+from .effort import USUAL_LIMIT, require_affordable, work_limit
 from .local_dynamics import cycles
 from .pulse import paced_pulse
 from .seed import CoarseRun, UnsteadyError, is_ionic
@@ -17,7 +18,6 @@ from .seed import CoarseRun, UnsteadyError, is_ionic
 _WAVES_ACROSS = 0.6  # The first box for a paced wave. With half, the tip's first run often ends on a wall.
 _ROOMY_WAVES, _ROOMY_NODES = 1.7, 280  # For a plain simulation, whichever is less.
 _WORTH_WIDENING = 1.3  # A tip that leaves that box at once gets more nodes, if this many more are affordable.
-_MOST_IN_A_TURN = 1e12  # Operations on cells: over a minute. Response functions need tens of turns.
 
 
 def broken_waves(model: Model, seen: list[str], is_roomy: bool = False) -> Iterator[CoarseRun]:
@@ -46,7 +46,7 @@ def broken_waves(model: Model, seen: list[str], is_roomy: bool = False) -> Itera
         waves = max(_WAVES_ACROSS, is_roomy * min(_ROOMY_WAVES, _ROOMY_NODES / wave))
         if is_roomy:
             first = CoarseRun.from_pulse(model, pulse, waves)
-            widest = min(_ROOMY_WAVES, waves / math.sqrt(_share_of_the_limit(first)))
+            widest = min(_ROOMY_WAVES, waves * math.sqrt(USUAL_LIMIT / _work_of_a_turn(first)))
             if widest > _WORTH_WIDENING * waves and not first.stays_inside():
                 waves = widest
         for widening in (1.0, 1.7):
@@ -60,19 +60,17 @@ def broken_waves(model: Model, seen: list[str], is_roomy: bool = False) -> Itera
                 return
 
 
-def _share_of_the_limit(run: CoarseRun) -> float:
+def _work_of_a_turn(run: CoarseRun) -> float:
     operations = Engine(run.model, run.state, run.dx, run.dt, Sum(())).operations
-    return float(operations * run.state[0].size * run.scales.period / run.dt / _MOST_IN_A_TURN)
+    return float(operations * run.state[0].size * run.scales.period / run.dt)
 
 
 def demand_a_lasting_spiral(run: CoarseRun) -> None:
     """For response functions. A plain simulation goes on through breakup, and at any cost."""
     run.refuses_breakup = True
-    if (share := _share_of_the_limit(run)) > 1:
-        raise ConvergenceError(
-            f"A wave travels along a cable, but {run.where()}, one turn of a spiral would take {share:.1f} "
-            "times the limit on work. Use simulate(model, ...) instead."
-        )
+    run.most_effort *= max(1, work_limit() / USUAL_LIMIT)
+    what = f"A wave travels along a cable, but {run.where()}, a single turn of a spiral"
+    require_affordable(_work_of_a_turn(run), work_limit(), what, "use simulate(model, ...) instead")
 
 
 def no_spiral(model: Model, seen: list[str]) -> NoSpiralError:

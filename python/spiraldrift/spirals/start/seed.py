@@ -146,6 +146,13 @@ class CoarseRun:
         self.move_box(centre, 2 * radius + 3 * self.dx, math.inf)
         self._margin = min(self._margin, (radius - reach) / 3)
 
+    def place_in_cell(self, centre: complex, share: float) -> None:
+        """Shift the state by part of a cell, to put a centre this far from a node or a cell's middle."""
+        place = (centre - self.corner) / self.dx
+        shift = complex(place.real % 0.5 - share, place.imag % 0.5 - share)
+        rows, columns = (np.arange(n) for n in self.state.shape[1:])
+        self.state = resampled(self.state, columns + 1j * rows[:, np.newaxis] + shift)
+
     def ends(self) -> Floats:
         """The waves' free ends, as rows of (column, row, orientation)."""
         return free_ends(self.isolines.tips(self.state), max(self._margin / 2 / self.dx, 6))

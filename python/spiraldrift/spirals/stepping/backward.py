@@ -33,7 +33,8 @@ from .tip_response import tip_response
 _WINDOW_TURNS = (5, 40)
 _WINDOW_PRECESSIONS = 0.7  # With less, the fit magnifies whatever the flower's lines leave out.
 _TIPS_A_TURN = 48
-_FRAMES_A_TURN = {False: 24, True: 60}  # By whether the grid is stiff: its sums are then noisy in time.
+_FRAMES_A_TURN = {False: 24, True: 60}  # By whether the sums are noisy in time, as on a stiff grid.
+_AVERAGES_NOISE = 100  # cycles
 _TAPE_BYTES = 12e6  # A longer tape leaves the cache, and a shorter one spends its time in Python.
 _PARAMETERS = 4  # The most that the error is judged by. Others get an error of their own when they are used.
 _SMOOTH = 1e-3
@@ -82,7 +83,7 @@ def backward_pass(
 ) -> Pass:
     """From the run's state, for up to this many cycles before the window. `model` has no blend."""
     dx, dt, steps = run.dx, run.dt, 2 * math.pi / abs(rough.omega) / run.dt
-    frames = _FRAMES_A_TURN[run.is_stiff]
+    frames = _FRAMES_A_TURN[run.is_stiff and cycles < _AVERAGES_NOISE]
     longest = 32 if run.is_stiff else int(np.clip(_TAPE_BYTES / run.state.nbytes, 16, 32))
     length = int(np.clip(steps / max(frames, _TIPS_A_TURN), 1, longest))
     every, stride = (max(1, round(steps / count / length)) for count in (_TIPS_A_TURN, frames))
@@ -228,15 +229,17 @@ def _gains(carried: Complexes, back: float) -> tuple[Complexes, float]:
 
     That pull makes a shift of the spiral grow, fade or circle, and the whole response with it. So does the
     response to a flow that carries everything, which no slow mode touches. That one is 1 on a smooth grid.
-    On a rough one it is taken back by this many cycles, to the window's middle.
+    On a rough one it is taken back by this many cycles, to the window's middle. No factor undoes what the
+    pull does within a cycle, so its rate over the cycle's counts as error.
     """
     fine, rough = carried.T
     cycles, logarithms = back + np.arange(len(fine)), np.log(np.abs(fine)) + 1j * np.unwrap(np.angle(fine))
     half = max(len(fine) // 2, FEWEST_CYCLES - 1)
-    whole, near = (np.polyfit(cycles[1:end], logarithms[1:end], 1)[1] for end in (None, 1 + half))
+    (rate, whole), (_, near) = (np.polyfit(cycles[1:end], logarithms[1:end], 1) for end in (None, 1 + half))
+    lag = float(abs(rate)) / math.tau
     if (roughness := float(abs(np.mean(rough / fine) - 1))) < abs(whole - near) or roughness < _SMOOTH:
-        return 1 / fine, roughness
-    return np.exp(whole - logarithms), float(abs(whole - near))
+        return 1 / fine, roughness + lag
+    return np.exp(whole - logarithms), float(abs(whole - near)) + lag
 
 
 def probed(request: Request) -> tuple[complex, int]:

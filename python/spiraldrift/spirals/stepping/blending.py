@@ -18,7 +18,8 @@ from ...formulas.derivatives import derivative
 from ...formulas.graph import ONE, ZERO, Node, apply, dependents, ordered, substitute
 from ...models.model import Model, system_of, with_rates
 
-_NARROWEST = 0.01  # Of a switch's range. Twice this moves Fenton-Karma's period by 2.5%.
+_NARROWEST = 0.0134  # Of a switch's range. Twice this moves Fenton-Karma's period by 2.5%.
+_STEPS_IN_A_WIDTH = 1.9  # With 1, the noise alone can make the adjoint grow a thousandfold in 30 turns.
 _SHORTEST = 0.2  # The least factor on dt. If that is not enough the adjoint grows, and says so.
 _NEGLIGIBLE = 1e-6  # Of a rate's size. A guard round 0/0 jumps by less.
 _SAMPLES = 2000
@@ -57,11 +58,14 @@ def _sides(rates: Sequence[Node], switch: _Switch) -> tuple[list[Node], list[Nod
     )
 
 
-def blend_widths(model: Model, state: Floats, later: Floats) -> tuple[tuple[float, ...], float]:
+def blend_widths(
+    model: Model, state: Floats, later: Floats, may_shorten: bool = True
+) -> tuple[tuple[float, ...], float]:
     """The half width for each switch, and a factor on dt, from a spiral's state and that one step later.
 
     A step must not leap over a blend, or the adjoint grows. Where the rate of a diffusing species jumps, a
-    wide blend would change the waves, so the step is shortened instead. A width of 0 leaves a switch alone.
+    wide blend would change the waves, so the step is shortened instead, if it may be. A width of 0 leaves a
+    switch alone.
     """
     system, widths, shortening = system_of(model), [], 1.0
     if system.jump is None:
@@ -89,7 +93,8 @@ def blend_widths(model: Model, state: Floats, later: Floats) -> tuple[tuple[floa
             widths.append(0.0)
             continue
         width, leap = _NARROWEST * np.ptp(level), float(np.quantile(changes[:, 1:][crossed], 0.9))
-        width = width if model.diffusion[jumps].any() else max(width, leap)
+        leap *= _STEPS_IN_A_WIDTH
+        width = width if may_shorten and model.diffusion[jumps].any() else max(width, leap)
         if system.rest is not None:  # A threshold may lie close to rest, which must stay as it is.
             width = min(width, 0.5 * abs(system.evaluate([switch.level], system.rest)[0]) or width)
         widths.append(float(width))
@@ -105,7 +110,10 @@ def blended(model: Model, widths: tuple[float, ...]) -> Model:
     for switch, width in zip(_switches(model), widths, strict=True):
         if width:
             s = apply("min", apply("max", switch.level / width, -1), 1)
-            share = 0.5 + s * (0.75 - 0.25 * s * s)  # A ramp that ends, with no kink.
+            # A cell samples the ramp's slope at a few steps, and what they miss is noise in the adjoint.
+            # With the slope (1 − s²)³, that falls as dt⁴.
+            square = s * s
+            share = 0.5 + s * (35 / 32 - square * (35 / 32 - square * (21 / 32 - 5 / 32 * square)))
             is_below, is_above = apply("le", switch.level / width, -1), apply("le", 1, switch.level / width)
             rates = [
                 a

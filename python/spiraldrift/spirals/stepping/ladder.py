@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import copy
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from ...simulation.engine import Engine
 from ...simulation.present_tips import given_isolines
 from ...simulation.simulation import require_grid_fits
 from ...tracks.steady import Steady
+from ..start.effort import HOW_TO_RAISE, require_affordable
 from ..start.seed import CoarseRun, UnsteadyError
 from .backward import GrowthError, Pass, backward_pass, probed, window_of
 from .blending import blend_widths, blended
@@ -26,8 +26,6 @@ from .portrait import front_sizes, portrait_of
 from .settling import settle
 from .wave import SteppedWave, combined, wall_distance
 
-# Operations on cells, forwards. This many take 10 to 25 minutes on two cores, with the backward passes.
-DEFAULT_EFFORT = 1e12
 _SUMS_A_TURN = 2.5e4  # The forces' sums take as long as this many operations on each cell.
 _REFINEMENT = 1.3  # Each grid costs three times the last. Closer ones would magnify each other's noise.
 _FIRST_STEP = {False: 1.3, True: 1.0}  # Over the cold start's dx, by whether the medium is stiff.
@@ -39,6 +37,9 @@ _FAR_FROM_A_LIMIT = 0.2
 _MOST_RETRIES = 4
 _FIRST_ROOM = {False: 0.42, True: 0.36}  # wavelengths from the tip to the wall
 _WIDER = 1.5  # The blend's error goes as its width squared, so this changes the forces by more than it.
+# A rigid spiral settles in a well of the lattice, whose curvature biases its response. A drifting one feels
+# the mean curvature, which is zero. For wells like cos 2πx + cos 2πy, it is zero at this share of a cell too.
+_BETWEEN_WELLS = 0.25
 _WALL_ERROR = 30  # over the share of the response functions' weight that lies beyond the wall
 
 
@@ -74,8 +75,8 @@ class Ladder:
                 continue
             if len(passes) == _MOST_LEVELS or self._spent + cost > self._effort * (1 + (len(passes) == 1)):
                 self.shortfall += (
-                    f", and a grid finer than dx = {self._run.dx:.3g} would pass the limit on work. With dx= "
-                    "the answer is for one grid"
+                    f", and a grid finer than dx = {self._run.dx:.3g} would pass the limit on work. "
+                    f"{HOW_TO_RAISE}. With dx= the answer is for one grid"
                 )
                 return wave
             self._refine(self._run.dx / _REFINEMENT, self._run.dt / _REFINEMENT**2)
@@ -122,7 +123,7 @@ class Ladder:
                 raise
             self._refine(run.dx / _REFINEMENT**2, None)
             self._settle()
-        self._widths, shortening = blend_widths(self._model, run.state, self._later())
+        self._widths, shortening = blend_widths(self._model, run.state, self._later(), may_shorten=dt is None)
         run.dt = dt or run.dt * shortening
         try:
             found = self._attempt(self._widths)
@@ -173,8 +174,8 @@ class Ladder:
         aim = max(self._aim, min(self._blend_error, _FAR_FROM_A_LIMIT / 2) * 3)
         for _ in range(_MOST_RETRIES):
             is_cramped = _wall_error(found) > max(aim / 4, min(found.limit.error, aim))
-            is_short = found.limit.error > aim / 3 and self._cycles < _MOST_CYCLES
-            longer = min(self._cycles * (12 if found.limit.error > _FAR_FROM_A_LIMIT else 4), _MOST_CYCLES)
+            longer = min(self._cycles * (14 if found.limit.error > _FAR_FROM_A_LIMIT else 4), _MOST_CYCLES)
+            is_short = found.limit.error > aim / 3 and longer > 2 * self._cycles
             cost = (
                 self._last_cost * (2 if is_cramped else 1) * (0.8 * longer / self._cycles if is_short else 1)
             )
@@ -184,9 +185,7 @@ class Ladder:
                 self._room = float(np.clip(self._needed_room(found), 1.2 * self._room, 1.7 * self._room))
             if is_short:
                 self._cycles = longer
-            before, found = found, self._attempt(self._widths, aim)
-            if not is_cramped and self._run.is_stiff and _only_wandered(before, found):
-                return replace(before, wander=before.wander + found.limit.error - before.limit.error)
+            found = self._attempt(self._widths, aim)
         return found
 
     def _needed_room(self, found: Pass) -> float:
@@ -200,8 +199,11 @@ class Ladder:
         self._room = self._room or _FIRST_ROOM[run.is_stiff] * speed * 2 * math.pi / abs(motion.omega)
         radius, side = motion.reach + max(self._room, 8 * run.dx), run.dx * run.state.shape[1]
         is_moved = abs(motion.centre - run.corner - side * (0.5 + 0.5j)) > 0.04 * radius
-        if is_moved or not 0.99 < side / 2 / radius < 1.15:
+        if is_moved := is_moved or not 0.99 < side / 2 / radius < 1.15:
             run.recentre(motion.centre, radius, motion.reach)
+        if is_trapped := run.is_stiff and not motion.precession:
+            run.place_in_cell(motion.centre, _BETWEEN_WELLS)
+        if is_moved or is_trapped:
             run.turn(3)
         rate = self._work_rate(math.tau / abs(motion.omega))
         if is_first:
@@ -228,11 +230,8 @@ class Ladder:
         return float(self._run.state[0].size * (self._operations / self._run.dt + _SUMS_A_TURN / period))
 
     def _require_affordable(self, work: float) -> None:
-        if (share := work / self._effort) > 1:
-            raise ConvergenceError(
-                f"{self._run.where().capitalize()}, a spiral turns, but its backward pass would take "
-                f"{share:.1f} times the limit on work. Give a larger dx=, or use simulate(model, ...)."
-            )
+        what = f"{self._run.where().capitalize()}, a spiral turns, but its backward pass"
+        require_affordable(work, self._effort, what, "give a larger dx=, or use simulate(model, ...)")
 
     def _error(self, passes: list[Pass], mixing: Floats, own_doubts: bool) -> float:
         """The largest among the probes: from the mixing's own rows, or else from the levels' doubts."""
@@ -250,6 +249,8 @@ class Ladder:
     def _assembled(self, passes: list[Pass], is_one_grid: bool) -> tuple[SteppedWave, dict[str, float]]:
         passes, run, finest = passes[-4:], self._run, passes[-1]
         mixing = _mixing(np.array([p.level.timing.dx for p in passes]))
+        if len(passes) == 2 and self._error(passes, mixing, True) > self._grid_error(passes):
+            mixing[0] = 0, 1  # Extrapolating would add more noise than it removes error.
         parts = {
             "the grid": 0.0 if is_one_grid else self._grid_error(passes),
             "slow modes and the grid's noise": self._error(passes, mixing, True) + finest.wander,
@@ -285,16 +286,6 @@ class Ladder:
             onset=max(1.5, finest.limit.onset) * finest.motion.cycle,
         )
         return wave, parts
-
-
-def _only_wandered(short: Pass, long: Pass) -> bool:
-    """Whether the longer pass came no nearer to a limit, and allows the shorter one's forces.
-
-    A rough lattice slowly turns the response of a spiral that stands still on it, which a drifting one does
-    not feel. The early cycles are then the better answer, though the larger error stays.
-    """
-    first, second = (found.limit.weights @ found.forces for found in (short, long))
-    return bool(max(short.limit.error, np.max(np.abs(first - second) / long.sizes)) < long.limit.error)
 
 
 def _is_alike(a: Pass, b: Pass) -> bool:

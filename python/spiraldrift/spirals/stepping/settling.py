@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...tracks.steady import Steady
+from ..start.effort import HOW_TO_RAISE
 from ..start.seed import CoarseRun
 
 _TURNS = 6.0  # in a window
@@ -30,10 +31,11 @@ def settle(run: CoarseRun, tolerance: float, most_work: float) -> Steady:
         before, last_change = motion, change
     if motion.is_regular:
         return motion
+    cut_short = f". The limit on work ended the run, so it may yet settle. {HOW_TO_RAISE}"
     raise run.unsteady(
         f"the tip's path was irregular up to t = {run.time:.4g}: in the last {irregular * _TURNS:g} turns "
         "it never came to repeat itself, and it last strayed from the best flower by "
-        f"{motion.scatter:.2g}" + ". The limit on work ended the run, so it may yet settle" * is_spent,
+        f"{motion.scatter:.2g}{cut_short * is_spent}",
     )
 
 

@@ -32,7 +32,8 @@ class Limit:
 def limit_of(series: Complexes) -> Limit:
     """`series` is [cycle, force], with each force relative to its size."""
     count, options = len(series), []
-    for skipped in {count // 5, count // 3, count // 2} if count > 2 * FEWEST_CYCLES else {count // 3}:
+    shares = [3] + [2, 5] * (count > 2 * FEWEST_CYCLES) + [10] * (count > 10 * FEWEST_CYCLES)
+    for skipped in {count // share for share in shares}:
         kept = series[skipped:]
         for order in range(min(_MOST_MODES, len(kept) // _CYCLES_FOR_A_MODE - 1) + 1):
             modes = _modes(kept, order)
