@@ -201,7 +201,7 @@ def peak_memory(settings: Settings) -> Iterator[Row]:
 def _passes(name: str, repeats: int) -> tuple[float, float]:
     import spiraldrift as sd
     from spiraldrift.perturbations.base import Sum
-    from spiraldrift.simulation.adjoint import Rewind
+    from spiraldrift.simulation.adjoint import Rewind, single_suffices
     from spiraldrift.simulation.engine import Engine
 
     if name == "barkley":
@@ -213,7 +213,8 @@ def _passes(name: str, repeats: int) -> tuple[float, float]:
     else:
         (model, state), steps = _start(name, (160, 160)), (DX, DT)
     engine, segments = Engine(model, state, *steps, Sum(())), 16 if name == "luo_rudy" else 100
-    rewind = Rewind(engine, 4, 24, segments, 2e9)
+    length = 24 if name == "barkley" else 32  # What the search takes for these spirals on these grids.
+    rewind = Rewind(engine, 4, length, segments, 2e9, single_suffices(engine, period=5))
 
     def forwards() -> float:
         engine.load(0, state)

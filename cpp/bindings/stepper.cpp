@@ -121,18 +121,22 @@ void add_field(Stepper<Real>& stepper, const Array<double>& values, const std::v
 }
 
 // What the reader meets at this step, as [species, y, x].
-Array<double> taped_state(const Tape<double>& tape, unsigned long long step) {
+template <class Real>
+Array<double> taped_state(const Tape<Real>& tape, unsigned long long step) {
   Array<double> state({tape.species(), tape.ny(), tape.nx()});
   double* entry = state.mutable_data();
   std::for_each_n(tape.rows(static_cast<long long>(step % tape.length())), tape.stride(),
-                  [&](const double* row) { entry = std::copy_n(row, tape.nx(), entry); });
+                  [&](const Real* row) { entry = std::copy_n(row, tape.nx(), entry); });
   return state;
 }
 
 template <class Real>
-py::class_<Stepper<Real>> register_precision(py::module_& module, const char* name) {
+py::class_<Stepper<Real>> register_precision(py::module_& module, const std::string& precision) {
   using Self = Stepper<Real>;
-  return py::class_<Self>(module, name)
+  using Taped = std::shared_ptr<Tape<Real>>;
+  py::class_<Tape<Real>, Recorder<double>, Taped>(module, (precision + "Tape").c_str())
+      .def("state", &taped_state<Real>);
+  return py::class_<Self>(module, (precision + "Stepper").c_str())
       .def(py::init([](std::uintptr_t kernel, const Program& program, Three size,
                        const std::vector<bool>& spreads, std::array<int, 5> sizes) {
         // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel may come from a library compiled just now.
@@ -156,6 +160,12 @@ py::class_<Stepper<Real>> register_precision(py::module_& module, const char* na
              stepper.set_stages(reinterpret_cast<Stages>(stages));
            })
       .def("window", &window<Real>)
+      .def("replay_from",
+           [](Self& stepper, Stepper<double>& writer, int length) {
+             Taped tape = std::make_shared<Tape<Real>>(writer.grid(), length);
+             stepper.replay(tape);
+             return tape;
+           })
       .def("advance", &advance<Real>)
       .def("sample", [](Self& stepper, Tracker& tracker) {
         require_species(stepper, tracker);
@@ -177,16 +187,11 @@ void register_stepper(py::module_& module) {
       .value("tip_lost", Outcome::kTipLost)
       .value("tip_at_wall", Outcome::kTipAtWall);
   register_tracker(module);
-  using Taped = std::shared_ptr<Tape<double>>;
-  py::class_<Tape<double>, Taped>(module, "Tape")
-      .def(py::init([](Stepper<double>& stepper, int length) {
-        return std::make_shared<Tape<double>>(stepper.grid(), length);
-      }))
-      .def("state", &taped_state);
-  register_precision<double>(module, "DoubleStepper")
-      .def("record_to", [](Stepper<double>& stepper, const Taped& tape) { stepper.record_to(tape); })
-      .def("replay", [](Stepper<double>& stepper, const Taped& tape) { stepper.replay(tape); });
-  register_precision<float>(module, "SingleStepper");
+  using Recording = std::shared_ptr<Recorder<double>>;
+  const py::class_<Recorder<double>, Recording> recorder(module, "Recorder");
+  register_precision<double>(module, "Double")
+      .def("record_to", [](Stepper<double>& stepper, const Recording& tape) { stepper.record_to(tape); });
+  register_precision<float>(module, "Single");
   module.def("find_tips", &find_all_tips);
   module.def("has_openmp", &has_openmp);
   module.def("vector_paths", &vector_paths);

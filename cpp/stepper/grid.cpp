@@ -1,9 +1,12 @@
 #include "stepper/grid.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
 #include <limits>
 #include <stdexcept>
+#include <type_traits>
 
 namespace spiraldrift {
 namespace {
@@ -181,18 +184,24 @@ void Grid<Real>::mirror(long long step, int x_begin, int x_end, int y_begin, int
 
 template <class Real>
 bool Grid<Real>::is_finite(long long step, int x_begin, int x_end, int y) const {
-  Real spoilt = 0;  // A real, because compilers vectorise this form.
+  // Only an exponent that is all ones carries into the sign's bit. Compilers vectorise this form.
+  using Bits = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
+  constexpr Bits kExponentOne = Bits{1} << (std::numeric_limits<Real>::digits - 1);
+  constexpr Bits kUnsigned = ~Bits{0} >> 1;
+  Bits carries = 0;
   x_end = std::min(x_end, is_flat() ? nx() : lines() * line());
   for (int index = 0; index < species(); ++index) {
     const Real* row = planes(step)[index] + (y * pitch_);
     for (int start = x_begin; start < x_end; start += is_flat() ? nx() : line()) {
       const int end = std::min(x_end, start + nx());
       for (int x = start; x < end; ++x) {
-        spoilt = std::abs(row[x]) <= std::numeric_limits<Real>::max() ? spoilt : 1;
+        Bits bits = 0;
+        std::memcpy(&bits, row + x, sizeof bits);
+        carries |= (bits & kUnsigned) + kExponentOne;
       }
     }
   }
-  return spoilt == 0;
+  return carries <= kUnsigned;
 }
 
 template class Grid<double>;

@@ -185,14 +185,15 @@ void Stepper<Real>::set_stencil(std::vector<Triple> offsets) {
 }
 
 template <class Real>
-void Stepper<Real>::require_fit(const Tape<Real>* tape) const {
+template <class Writer>
+void Stepper<Real>::require_fit(const Recorder<Writer>* tape) const {
   if (tape != nullptr && (tape->nx() != grid_.nx() || tape->ny() != grid_.strings())) {
     throw std::invalid_argument("The tape is for another grid.");
   }
 }
 
 template <class Real>
-void Stepper<Real>::record_to(std::shared_ptr<const Tape<Real>> tape) {
+void Stepper<Real>::record_to(std::shared_ptr<const Recorder<Real>> tape) {
   require_fit(tape.get());
   if (tape && tape->species() != grid_.species()) {
     throw std::invalid_argument("The tape is for another number of species.");
@@ -250,10 +251,11 @@ Outcome Stepper<Real>::advance(long long steps, const Real* scalars, std::ptrdif
   if (steps < 0 || threads < 1 || (tracker != nullptr && tracker->every < 1)) {
     throw std::invalid_argument("Steps cannot be negative, and threads and intervals must be positive.");
   }
-  for (const auto& tape : {recorded_, replayed_}) {
-    if (tape && (step_ % tape->length()) + steps > tape->length()) {
-      throw std::invalid_argument("The steps would pass the end of the tape.");
-    }
+  const auto runs_out = [&](const auto& tape) {
+    return tape && (step_ % tape->length()) + steps > tape->length();
+  };
+  if (runs_out(recorded_) || runs_out(replayed_)) {
+    throw std::invalid_argument("The steps would pass the end of the tape.");
   }
   if (reads_.empty()) {
     find_reads();

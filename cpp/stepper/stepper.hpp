@@ -39,7 +39,7 @@ class Stepper {
 
   // Each step first puts the state on the tape, or takes its fields from it. Null stops that.
   // A call of `advance` must not pass the tape's end.
-  void record_to(std::shared_ptr<const Tape<Real>> tape);
+  void record_to(std::shared_ptr<const Recorder<Real>> tape);
   void replay(std::shared_ptr<const Tape<Real>> tape);
 
   // With no state, only the number is set.
@@ -56,7 +56,8 @@ class Stepper {
  private:
   class Advance;
   Outcome sample(Tracker& tracker, long long step) const;
-  void require_fit(const Tape<Real>* tape) const;
+  template <class Writer>
+  void require_fit(const Recorder<Writer>* tape) const;
   void find_reads();
 
   Kernel<Real> kernel_;
@@ -65,7 +66,7 @@ class Stepper {
   Blocking blocking_;
   std::vector<Triple> stencil_;
   std::vector<Read> reads_;  // Empty until they are found.
-  std::shared_ptr<const Tape<Real>> recorded_;
+  std::shared_ptr<const Recorder<Real>> recorded_;
   std::shared_ptr<const Tape<Real>> replayed_;
   long long step_ = 0;
 };

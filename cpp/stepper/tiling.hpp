@@ -49,7 +49,7 @@ struct Job {
   Routine routine;
   Layout layout;
   std::ptrdiff_t scalar_stride;
-  const Tape<Real>* recorded;  // Either may be null.
+  const Recorder<Real>* recorded;  // Either may be null.
   const Tape<Real>* replayed;
 };
 

@@ -9,7 +9,7 @@ from spiraldrift.formulas.graph import variable
 from spiraldrift.kernels.tables import table_of
 from spiraldrift.models.model import system_of
 from spiraldrift.perturbations.base import Sum
-from spiraldrift.simulation.adjoint import Rewind
+from spiraldrift.simulation.adjoint import Rewind, single_suffices
 from spiraldrift.simulation.engine import Engine
 from spiraldrift.simulation.rule import cheapened, reactions
 
@@ -60,8 +60,12 @@ def tangent(engine, state, change):
 
 
 @pytest.mark.parametrize("scheme", ["euler", "rush-larsen"])
-@pytest.mark.parametrize("name", ["barkley", "ginzburg_landau", "fenton_karma", "luo_rudy", "ten_tusscher"])
-def test_the_adjoint_is_the_transpose_to_rounding(name, scheme):
+@pytest.mark.parametrize(
+    ("name", "single"),
+    [(name, False) for name in ("barkley", "ginzburg_landau", "fenton_karma", "luo_rudy", "ten_tusscher")]
+    + [("barkley", True), ("ginzburg_landau", True)],
+)
+def test_the_adjoint_is_the_transpose_to_rounding(name, single, scheme):
     model, state, sizes, dx, dt = problem(name)
     engine = Engine(model, state, dx, dt / (5 if scheme == "euler" else 1), Sum(()), scheme=scheme, threads=2)
     change = first = sizes * RANDOM.standard_normal(state.shape)
@@ -69,15 +73,26 @@ def test_the_adjoint_is_the_transpose_to_rounding(name, scheme):
         change = tangent(engine, engine.state(), change)
         engine.advance(1)
     engine.load(0, state)
-    rewind = Rewind(engine, 2, 3, 5, 1e9)
+    rewind = Rewind(engine, 2, 3, 5, 1e9, single)
     rewind.forwards()
     rewind.vectors = last = RANDOM.standard_normal((2, *state.shape)) / sizes
     for _ in rewind.backwards():
         assert rewind.cross()
     for before, after in zip(rewind.vectors, last, strict=True):
         assert inner(before, first) == pytest.approx(
-            inner(after, change), abs=1e-13 * inner(abs(after), abs(change))
+            inner(after, change), abs=(1e-7 if single else 1e-13) * inner(abs(after), abs(change))
         )
+
+
+def test_single_precision_is_only_for_polynomials_of_plain_sizes():
+    def suffices(name, change=lambda state: state, steps=2000):
+        model, state, _, dx, dt = problem(name)
+        return single_suffices(Engine(model, change(state), dx, dt, Sum(())), steps * dt)
+
+    assert suffices("barkley")
+    assert not suffices("barkley", steps=1e5)
+    assert not any(suffices("barkley", change) for change in (lambda s: s + 100, lambda s: s * 1e-9))
+    assert not any(map(suffices, ("oregonator", "fenton_karma", "luo_rudy")))
 
 
 def test_the_tangent_is_the_derivative_of_the_stepper():

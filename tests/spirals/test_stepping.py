@@ -55,6 +55,13 @@ def test_a_flower_drifts_as_its_simulation_does(flower, make, start):
     assert comparison.discrepancy < 0.02
 
 
+def test_single_precision_in_the_adjoint_is_far_within_the_error(flower, monkeypatch):
+    monkeypatch.setattr("spiraldrift.spirals.stepping.backward.single_suffices", lambda *_: False)
+    double = sd.find_spiral(flower.model, dx=0.2)
+    for perturbation in (FIELD, sd.Gradient("a", 5e-5), sd.Resonant("u", 2e-4)):
+        assert 0 < abs(velocity(flower, perturbation) / velocity(double, perturbation) - 1) < 5e-5
+
+
 def test_a_mirrored_flower(flower):
     oblique, mirrored = (sd.Electrophoretic("u", 1e-3, angle) for angle in (0.5, -0.5))
     assert velocity(flower.mirrored(), mirrored) == pytest.approx(velocity(flower, oblique).conjugate())

@@ -17,6 +17,7 @@ from ..errors import ConvergenceError
 from ..formulas.derivatives import derivative
 from ..formulas.evaluation import evaluate
 from ..formulas.graph import ZERO, Node, substitute, variable
+from ..kernels.hoisting import Variation
 from ..kernels.tables import table_of
 from ..kernels.tabulation import Columns
 from ..models.model import Model
@@ -27,6 +28,10 @@ from .stepper import Stepper
 _SPACING = variable("setting", -2)  # 1/dx²
 _WORKING_COPIES = 12  # of the state, beside the tape, the checkpoints and the adjoint vectors
 _MOST_LEVELS = 12
+_POLYNOMIAL = frozenset({"add", "sub", "neg", "mul", "fma", "fms", "fnma"})
+_STEPS_IN_SINGLE = 10_000  # in a turn. With many more, a step's change would be lost in its rounding.
+_SIZES_IN_SINGLE = 1e-3, 1e3  # of a species' range
+_OFFSET_IN_SINGLE = 10  # A species' largest value, over its range.
 
 
 @lru_cache(maxsize=4)
@@ -43,26 +48,46 @@ def _transposed(model: Model, scheme: str, vectors: int) -> tuple[Code, tuple[Co
     for first in range(0, vectors * count, count):
         own = [variable("species", first + i) for i in range(count)]
         for j, row in enumerate(jacobian):
-            update = ZERO
+            # All the vectors share the diagonal. Were that a constant, it would round alike at every step.
+            update, is_shared = ZERO, Variation().is_inner(row[j])
             for i, (slope, w) in enumerate(zip(row, own, strict=True)):
-                factor = slope + 1 if i == j else slope  # All the vectors share it.
+                factor = slope + 1 if i == j and is_shared else slope
                 if model.diffusion[i, j]:
                     rate, laplacian = STEP * _SPACING * float(model.diffusion[i, j]), differences(first + i)
-                    factor += rate * derivative([laplacian], w)[0]
-                    update += rate * substitute([laplacian], {w: ZERO})[0]
+                    if i == j and is_shared:
+                        factor += rate * derivative([laplacian], w)[0]
+                        laplacian = substitute([laplacian], {w: ZERO})[0]
+                    update += rate * laplacian
                 update += factor * w
-            updates.append(update)
+            updates.append(update if is_shared else own[j] + update)
     return lowered(tuple(updates), USUAL_STENCIL, tuple(taped.values()), (*slopes, *slopes.values())), tables
+
+
+def single_suffices(engine: Engine, period: float) -> bool:
+    """Whether the adjoint can be in single precision, for a motion with this period.
+
+    Polynomial kinetics are so cheap that the tape's traffic sets their speed. Other kinetics would gain
+    less, and could overflow.
+    """
+    code, tables = _transposed(engine.model, engine.scheme, 1)
+    if tables or any(op not in _POLYNOMIAL for op, _, _ in code.listing.lines):
+        return False
+    state, (least, most) = engine.state(), _SIZES_IN_SINGLE
+    ranges, largest = np.ptp(state, axis=(1, 2)), np.abs(state).max(axis=(1, 2))
+    is_plain = (least < ranges) & (ranges < most) & (largest < _OFFSET_IN_SINGLE * ranges)
+    return bool(is_plain.all() and period < _STEPS_IN_SINGLE * engine.dt)
 
 
 class Rewind:
     """Runs an engine with no perturbation forwards in segments, and then takes adjoint vectors back.
 
     Checkpoints are kept at two levels, or at more if `memory` asks for that, and the steps between them are
-    taken again. Each level costs one more forward run.
+    taken again. Each level costs one more forward run. `single` is for the tape and the vectors alone.
     """
 
-    def __init__(self, engine: Engine, vectors: int, length: int, segments: int, memory: float) -> None:
+    def __init__(
+        self, engine: Engine, vectors: int, length: int, segments: int, memory: float, single: bool = False
+    ) -> None:
         self.engine, self.length, self.segments = engine, length, segments
         size = 8.0 * math.prod(engine.shape)
         room = memory / size - length - 4 * vectors - _WORKING_COPIES
@@ -80,10 +105,9 @@ class Rewind:
         fitted = [table_of(table, constants) for table in tables]
         slots = [len(USUAL_STENCIL) * code.listing.outputs + table.species.value[1] for table in tables]
         both = list(zip([*fitted, *(table.slopes for table in fitted)], slots * 2, strict=True))
-        self._adjoint = Stepper(code, engine.stepper.shape, both, engine.threads, blocking=_blocking(engine))
-        self._scalars = np.reshape(evaluate(code.listing.scalars, constants), (1, -1))
-        self._tape = _core.Tape(engine.native, length)
-        self._adjoint.native.replay(self._tape)
+        self._adjoint = Stepper(code, engine.stepper.shape, both, engine.threads, single, _blocking(engine))
+        self._scalars = np.array([evaluate(code.listing.scalars, constants)], np.float32 if single else float)
+        self._tape = self._adjoint.native.replay_from(engine.native, length)
         self._shape = vectors, *engine.shape
 
     def forwards(self, tracker: _core.Tracker | None = None) -> _core.Outcome:

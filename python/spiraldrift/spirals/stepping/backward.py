@@ -18,7 +18,7 @@ from ...errors import ConvergenceError
 from ...models.model import Model, system_of
 from ...perturbations.base import Sum
 from ...perturbations.terms import Advection, ParameterChange, Source
-from ...simulation.adjoint import Rewind
+from ...simulation.adjoint import Rewind, single_suffices
 from ...simulation.engine import Engine
 from ...tracks.steady import Steady, steady_motion
 from ..densities import Push
@@ -90,7 +90,8 @@ def backward_pass(
     window = math.ceil(window_of(rough) / dt / length / every)  # in tips
     span = math.ceil((cycles + 1.2) * rough.cycle / dt / length / every) * every  # in segments
     engine = Engine(run.model, run.state, dx, dt, Sum(()))
-    rewind = Rewind(engine, 4 if rough.precession else 3, length, span + window * every, memory)
+    single = single_suffices(engine, steps * dt)
+    rewind = Rewind(engine, 4 if rough.precession else 3, length, span + window * every, memory, single)
     place = (run.tip - run.corner) / dx
     tracker = _core.Tracker(*run.isolines, every * length, engine.nx // 3, 3, place.real, place.imag)
     engine.native.sample(tracker)

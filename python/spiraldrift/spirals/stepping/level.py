@@ -143,10 +143,10 @@ class Level:
         }
 
     def _replay(self, request: Request) -> None:
-        timing, found = self.timing, Series()
-        rewind = Rewind(
-            engine := self.engine(), len(self.vectors), timing.length, timing.segments, self.memory
-        )
+        timing, found, engine = self.timing, Series(), self.engine()
+        with np.errstate(all="ignore"):  # The vectors show the precision that the first pass had.
+            single = np.array_equal(self.vectors, self.vectors.astype(np.float32))
+        rewind = Rewind(engine, len(self.vectors), timing.length, timing.segments, self.memory, single)
         rewind.forwards()
         rewind.vectors = self.vectors
         with progress(f"Summing the forces at dx = {timing.dx:.3g}", timing.segments, " segments") as report:
