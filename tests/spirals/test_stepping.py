@@ -1,9 +1,11 @@
+import math
 import pickle
 
 import numpy as np
 import pytest
 
 import spiraldrift as sd
+from spiraldrift.spirals.start.attempts import first_spiral
 from spiraldrift.spirals.stepping.blending import blend_widths, blended
 from spiraldrift.spirals.stepping.slow_modes import limit_of
 
@@ -147,6 +149,16 @@ def test_the_reference_flower():
 def test_breakup_is_named():
     with pytest.raises(sd.NoSpiralError, match=r"(broke up|irregular).*no response functions.*simulate"):
         sd.find_spiral(sd.models.baer_eiswirth(epsilon=0.08), dx=0.35)
+
+
+@pytest.mark.parametrize("place", [0, 0.5 + 0.5j, 0.2 - 0.3j])
+def test_a_spiral_is_placed_within_its_cell(place):
+    run = first_spiral(sd.models.barkley(), 8)
+    run.refine(0.15)
+    run.turn(3)
+    run.place_in_cell(place, period := math.tau / abs(run.rotation()[1]))
+    miss = (run.motion(run.time - 2 * period).centre - run.corner) / run.dx - place
+    assert abs(miss - np.round(miss)) < 0.03
 
 
 def test_the_limit_on_work_can_be_changed(monkeypatch):

@@ -146,12 +146,14 @@ class CoarseRun:
         self.move_box(centre, 2 * radius + 3 * self.dx, math.inf)
         self._margin = min(self._margin, (radius - reach) / 3)
 
-    def place_in_cell(self, centre: complex, share: float) -> None:
-        """Shift the state by part of a cell, to put a centre this far from a node or a cell's middle."""
-        place = (centre - self.corner) / self.dx
-        shift = complex(place.real % 0.5 - share, place.imag % 0.5 - share)
-        rows, columns = (np.arange(n) for n in self.state.shape[1:])
-        self.state = resampled(self.state, columns + 1j * rows[:, np.newaxis] + shift)
+    def place_in_cell(self, place: complex, period: float) -> None:
+        """Shift a rigid spiral by part of a cell, until its centre is this many cells from a node."""
+        nodes = np.arange(self.state.shape[2]) + 1j * np.arange(self.state.shape[1])[:, np.newaxis]
+        for _ in range(2):
+            t, x, y, angle = self.track[self.track[:, 0] > self.time - 2 * period].T
+            miss = (steady_motion(t, x + 1j * y, angle, math.inf).centre - self.corner) / self.dx - place
+            self.state = resampled(self.state, nodes + miss - np.round(miss))
+            self.turn(3)
 
     def ends(self) -> Floats:
         """The waves' free ends, as rows of (column, row, orientation)."""

@@ -231,13 +231,13 @@ def _gains(carried: Complexes, back: float) -> tuple[Complexes, float]:
     That pull makes a shift of the spiral grow, fade or circle, and the whole response with it. So does the
     response to a flow that carries everything, which no slow mode touches. That one is 1 on a smooth grid.
     On a rough one it is taken back by this many cycles, to the window's middle. No factor undoes what the
-    pull does within a cycle, so its rate over the cycle's counts as error.
+    pull does within a cycle, so its change over a third of a cycle counts as error.
     """
     fine, rough = carried.T
     cycles, logarithms = back + np.arange(len(fine)), np.log(np.abs(fine)) + 1j * np.unwrap(np.angle(fine))
     half = max(len(fine) // 2, FEWEST_CYCLES - 1)
     (rate, whole), (_, near) = (np.polyfit(cycles[1:end], logarithms[1:end], 1) for end in (None, 1 + half))
-    lag = float(abs(rate)) / math.tau
+    lag = float(abs(rate)) / 3
     if (roughness := float(abs(np.mean(rough / fine) - 1))) < abs(whole - near) or roughness < _SMOOTH:
         return 1 / fine, roughness + lag
     return np.exp(whole - logarithms), float(abs(whole - near)) + lag

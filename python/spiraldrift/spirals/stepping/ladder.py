@@ -37,9 +37,9 @@ _FAR_FROM_A_LIMIT = 0.2
 _MOST_RETRIES = 4
 _FIRST_ROOM = {False: 0.42, True: 0.36}  # wavelengths from the tip to the wall
 _WIDER = 1.5  # The blend's error goes as its width squared, so this changes the forces by more than it.
-# A rigid spiral settles in a well of the lattice, whose curvature biases its response. A drifting one feels
-# the mean curvature, which is zero. For wells like cos 2πx + cos 2πy, it is zero at this share of a cell too.
-_BETWEEN_WELLS = 0.25
+# A stiff grid pulls on a rigid spiral that stands still, and biases its response. A drifting one feels no
+# mean pull. By symmetry it can stay on a node or in a cell's middle, and one of those may pull far less.
+_NODE_TO_MIDDLE, _STRONG_PULL = 0.5 + 0.5j, 0.05
 _WALL_ERROR = 30  # over the share of the response functions' weight that lies beyond the wall
 
 
@@ -51,7 +51,7 @@ class Ladder:
         self._widths: tuple[float, ...] = ()
         self._probes: list[Request] | None = None
         self._cycles, self._room, self._spent, self._last_cost = _FIRST_CYCLES, 0.0, 0.0, 0.0
-        self._blend_error = 0.0
+        self._blend_error, self._place = 0.0, 0j
         self.shortfall = ""
         run.most_effort, run.refuses_breakup = math.inf, True
 
@@ -126,22 +126,36 @@ class Ladder:
         self._widths, shortening = blend_widths(self._model, run.state, self._later(), may_shorten=dt is None)
         run.dt = dt or run.dt * shortening
         try:
-            found = self._attempt(self._widths)
+            found = self._least_pulled(self._widths)
         except GrowthError:
             if not any(self._widths):
                 raise
             self._widths = tuple(2 * width for width in self._widths)
-            found = self._attempt(self._widths)
+            found = self._least_pulled(self._widths)
         if not any(self._widths):
             return self._pass(found)
-        kept, cost, self._run = run, self._last_cost, copy.copy(run)
-        wider = self._attempt(tuple(_WIDER * width for width in self._widths))
-        self._run, self._last_cost = kept, cost
+        kept, self._run = (self._run, self._last_cost, self._place), copy.copy(self._run)
+        wider = self._least_pulled(tuple(_WIDER * width for width in self._widths))
+        self._run, self._last_cost, self._place = kept
         both = slice(2, min(len(found.forces), len(wider.forces)))
         change = np.abs(wider.forces[both].mean(axis=0) - found.forces[both].mean(axis=0))
         self._blend_error = float(np.max(change / found.sizes))
         found = self._pass(found)
         self._blend_error = float(np.max(change / found.sizes))
+        return found
+
+    def _least_pulled(self, widths: tuple[float, ...]) -> Pass:
+        found = self._attempt(widths)
+        is_pulled = self._run.is_stiff and not found.motion.precession
+        is_pulled &= found.wander > max(_STRONG_PULL, self._aim / 2)
+        if not is_pulled or self._spent + self._last_cost > self._effort:
+            return found
+        kept = self._run, self._place
+        self._run, self._place = copy.copy(self._run), _NODE_TO_MIDDLE - self._place
+        with contextlib.suppress(GrowthError, UnsteadyError):
+            if (other := self._attempt(widths)).wander < found.wander:
+                return other
+        self._run, self._place = kept
         return found
 
     def _require_worth_settling(self) -> None:
@@ -194,18 +208,17 @@ class Ladder:
     def _attempt(self, widths: tuple[float, ...], aim: float | None = None) -> Pass:
         run = self._run
         run.model, is_first = blended(self._model, widths), self._probes is None
-        motion = self._settle()
+        period = math.tau / abs((motion := self._settle()).omega)
         speed, _ = front_sizes(run.state, self._later(), run.dx, run.dt, run.isolines.first)
-        self._room = self._room or _FIRST_ROOM[run.is_stiff] * speed * 2 * math.pi / abs(motion.omega)
+        self._room = self._room or _FIRST_ROOM[run.is_stiff] * speed * period
         radius, side = motion.reach + max(self._room, 8 * run.dx), run.dx * run.state.shape[1]
         is_moved = abs(motion.centre - run.corner - side * (0.5 + 0.5j)) > 0.04 * radius
-        if is_moved := is_moved or not 0.99 < side / 2 / radius < 1.15:
+        if is_moved or not 0.99 < side / 2 / radius < 1.15:
             run.recentre(motion.centre, radius, motion.reach)
-        if is_trapped := run.is_stiff and not motion.precession:
-            run.place_in_cell(motion.centre, _BETWEEN_WELLS)
-        if is_moved or is_trapped:
             run.turn(3)
-        rate = self._work_rate(math.tau / abs(motion.omega))
+        if run.is_stiff and not motion.precession:
+            run.place_in_cell(self._place, period)
+        rate = self._work_rate(period)
         if is_first:
             self._require_affordable(rate * (window_of(motion) + self._cycles * motion.cycle))
         found = backward_pass(
