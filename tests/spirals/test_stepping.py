@@ -219,3 +219,9 @@ def test_the_lattices_ripple_does_not_hide_a_slow_mode():
     cycles = np.arange(168)[:, np.newaxis]
     series = 1 + 1.5 * np.exp((0.106j - 0.005) * cycles) + np.array([0.02, 0.5]) * np.exp(2.58j * cycles)
     assert limit_of(series).onset == pytest.approx(200, rel=0.1)
+
+
+def test_a_slow_mode_counts_though_noise_peaks_later():
+    cycles = np.arange(196)[:, np.newaxis]
+    series = 1 + 1.5 * np.exp((0.1j - 0.004) * cycles) * (1 + 0.6 * np.exp(-(((cycles - 70) / 5) ** 2)))
+    assert limit_of(series).onset > 100

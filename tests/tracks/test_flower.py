@@ -73,11 +73,13 @@ def test_a_rigid_track_has_no_flower():
     assert (fit.meanders, fit.precession, fit.meander_radius) == (False, 0, 0)
 
 
-def test_a_flower_that_repeats_best_after_two_cycles_keeps_its_precession():
+@pytest.mark.parametrize("wander", [0, 0.003])
+def test_a_flower_that_repeats_best_after_two_cycles_keeps_its_precession(wander):
     t, omega, precession = np.arange(0, 400, 0.9), -0.1411, 0.1028
     jitter = 0.0015 * np.exp(0.5j * (omega + precession) * t) + 0.0015 * np.exp(
         0.5j * (3 * omega - precession) * t
     )
     z = 0.0277 * np.exp(1j * omega * t) + 0.04 * np.exp(1j * precession * t) + jitter
+    z += wander * np.exp(-0.018j * t)  # Slow, and close to a line that the doubled cycle would have.
     motion = steady_motion(t, z, omega * t, 0.016)
     assert (motion.precession, abs(motion.amplitude(0))) == pytest.approx((precession, 0.04), rel=0.01)

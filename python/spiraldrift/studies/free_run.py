@@ -123,9 +123,10 @@ class FreeRun:
     def _advanced(self, engine: Engine, steps: int, every: int) -> Engine:
         """It returns a new engine once the box or the time step has changed."""
         seed, end = self._seed, engine.step + steps
-        tracker = seed.tracker(every, minds_walls=False)
+        # A tip that runs along a wave's back can cross the whole margin between two looks.
+        tracker = seed.tracker(every, minds_walls=not self._is_fixed and not seed.is_near_a_wall())
         try:
-            while engine.advance(end - engine.step, tracker) != _core.Outcome.done and engine.step < end:
+            while engine.advance(end - engine.step, tracker) == _core.Outcome.tip_lost and engine.step < end:
                 tracker.last = (*tracker.last[:2], 0)  # Any tip will do from here.
         except BlowUpError:
             if self._has_own_dt or seed.dt < 1e-6 * seed.scales.period:
@@ -153,6 +154,7 @@ class FreeRun:
         seed, late = self._seed, self._ends[-max(3, len(self._ends) // 6) :] or [1]
         if not len(seed.isolines.tips(seed.state)) and not any(late[-2:]):
             end = f"no tip was seen after t = {seed.track[-1, 0] if len(seed.track) else 0:.4g}"
+            end += ", when the last one was near a wall" * seed.is_near_a_wall()
             alive = [count for count in self._ends if count][-PERIODS_IN_PIECES * _LOOKS_A_PERIOD :]
             if alive and np.quantile(alive, 0.75) > 1:
                 return "broke up", f"there were up to {max(self._ends)} wave ends, and {end}"

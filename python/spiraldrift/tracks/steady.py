@@ -21,6 +21,7 @@ _NEAR = np.geomspace(0.7, 1.4, 40)  # And in those of a like motion.
 _CIRCLE = 0.03  # A path that strays from its circle by under this share of the radius is rigid,
 _ROUGH = 0.25  # and so is one that strays by under this many cells, as a coarse grid makes it.
 _EMPTY = 0.05  # A line under this share of the largest one is noise.
+_EMPTY_IF_SLOW = 0.4  # One that hardly turns in the window also takes up any wander of the centre.
 _REPEATS = 0.2  # A flower misses itself a cycle later by under this share of the worst miss at any lag.
 
 
@@ -50,6 +51,10 @@ class Steady:
     def reach(self) -> float:
         """How far the tip goes from the centre, at most."""
         return float(np.abs(self.amplitudes).sum())
+
+    def is_repeated(self, dx: float) -> bool:
+        """Whether it is regular, or else so near to that as a grid's noise allows."""
+        return self.is_regular or self.scatter < min(_CIRCLE * self.reach, _ROUGH * dx)
 
     def solver(self, t: Floats) -> Complexes:
         """The weights on tips at these times that give the centre, and then each amplitude."""
@@ -81,17 +86,19 @@ def steady_motion(t: Floats, z: Complexes, angle: Floats, dx: float, like: Stead
     ):
         return circle
     flower = _flower(t, z, angle, rate, like.cycle * _NEAR if like else _LAGS * 2 * np.pi / abs(rate))
-    if not like and flower.is_regular and (count := _cycles_in_one(flower)) > 1:
+    if not like and flower.is_regular and (count := _cycles_in_one(flower, t[-1] - t[0])) > 1:
         return replace(_flower(t, z, angle, rate, flower.cycle / count * _NEAR), is_regular=True)
     return flower
 
 
-def _cycles_in_one(flower: Steady) -> int:
+def _cycles_in_one(flower: Steady, window: float) -> int:
     """A rough path can repeat itself best after several cycles. Only every so many lines are then there."""
     (m, k), sizes = flower.lines.T, np.abs(flower.amplitudes)
     own = (m == 1) & (k != 1)
+    turns = np.abs(flower.precession + k * (flower.omega - flower.precession)) * window / math.tau
+    noise = np.where(turns < 2, _EMPTY_IF_SLOW, _EMPTY) * sizes[own].max()
     for count in (3, 2):
-        if sizes[own & (k % count != 1)].max() < _EMPTY * sizes[own].max():
+        if (sizes < noise)[own & (k % count != 1)].all():
             return count
     return 1
 

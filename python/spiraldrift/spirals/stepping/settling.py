@@ -21,7 +21,7 @@ def settle(run: CoarseRun, tolerance: float, most_work: float) -> Steady:
         start = run.time
         run.turn(_TURNS)
         motion = run.motion(start)
-        irregular = 0 if motion.is_regular else irregular + 1
+        irregular = 0 if motion.is_repeated(run.dx) else irregular + 1
         change = np.inf if before is None or irregular else distance(before, motion, run.dx)
         is_spent = run.work - began > most_work
         if change < tolerance or _LARGEST_CHANGE > change > 0.8 * last_change or (is_spent and not irregular):
@@ -29,7 +29,7 @@ def settle(run: CoarseRun, tolerance: float, most_work: float) -> Steady:
         if irregular == _PATIENCE or is_spent:
             break
         before, last_change = motion, change
-    if motion.is_regular:
+    if not irregular:
         return motion
     cut_short = f". The limit on work ended the run, so it may yet settle. {HOW_TO_RAISE}"
     raise run.unsteady(

@@ -19,6 +19,7 @@ _HORIZON = 10  # cycles, at least, for which a trend is taken to go on
 _MOST_MODES = 6
 _CYCLES_FOR_A_MODE = 3
 _FELT = 0.03  # A mode with less than this share of a force does not delay the drift.
+_LARGEST_BEAT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +56,9 @@ def _onset(rests: Complexes, modes: Complexes) -> float:
         rests = scipy.ndimage.gaussian_filter1d(rests, 1.2, axis=0, mode="nearest")
     departures = np.abs(rests).max(axis=1)
     noise = 3 * float(np.median(np.abs(np.diff(rests[count // 3 :], 2, axis=0)).max(axis=1)))
-    # A departure that the first cycles do not lead is the lattice's beat, which does not fade.
-    is_fading = departures[: count // 4 + 1].max() == departures.max()
+    # A small departure that the first cycles do not lead is the lattice's beat, which does not fade.
+    early = departures[: count // 4 + 1]
+    is_fading = early.max() == departures.max() or early.min() > _LARGEST_BEAT
     if not len(late := np.flatnonzero(is_fading & (departures > max(_FELT, noise)))):
         return 0.0
     onset = (late[-1] + 1) / math.log(max(departures.max() / _FELT, math.e))
