@@ -1,3 +1,4 @@
+import dataclasses
 import pickle
 
 import numpy as np
@@ -83,3 +84,12 @@ def test_a_flower_that_repeats_best_after_two_cycles_keeps_its_precession(wander
     z += wander * np.exp(-0.018j * t)  # Slow, and close to a line that the doubled cycle would have.
     motion = steady_motion(t, z, omega * t, 0.016)
     assert (motion.precession, abs(motion.amplitude(0))) == pytest.approx((precession, 0.04), rel=0.01)
+
+
+@pytest.mark.parametrize(("jitter", "repeats"), [(0.004, True), (0.1, False)])
+def test_a_grids_jitter_is_not_irregular_meander(jitter, repeats):
+    t, noise = np.arange(0, 40, 0.125), np.random.default_rng(1).standard_normal((2, 320))
+    z = np.exp(1j * t) + jitter * (noise[0] + 1j * noise[1])
+    flower = steady_motion(t, np.exp(1j * t) + 0.5 * np.exp(-0.3j * t), t, 0.05)
+    motion = dataclasses.replace(steady_motion(t, z, t, 0.05, like=flower), is_regular=False)
+    assert motion.is_repeated(0.05) == repeats
