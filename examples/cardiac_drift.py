@@ -21,7 +21,7 @@ if args.quick:
     spiral, gradient, turns = sd.find_spiral(sd.models.fitzhugh_nagumo(), 1e-2), sd.Gradient("beta", 3e-4), 6
 else:
     spiral, gradient, turns = (
-        sd.find_spiral(sd.models.fenton_karma(tau_d=0.425), 0.4, dx=0.025),
+        sd.find_spiral(sd.models.fenton_karma(tau_d=0.425), 0.2, dx=0.025),
         sd.Gradient("tau_d", 2e-3),
         30,
     )

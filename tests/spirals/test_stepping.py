@@ -176,7 +176,7 @@ def test_a_bad_limit_on_work_is_refused(text, monkeypatch):
 
 @pytest.mark.slow
 def test_fenton_karma_drifts_as_its_sharp_equations_do():
-    spiral = sd.find_spiral(sd.models.fenton_karma(tau_d=0.425), 0.1, dx=0.025)
+    spiral = sd.find_spiral(sd.models.fenton_karma(tau_d=0.425), 0.2, dx=0.025)
     for perturbation in (sd.Electrophoretic("u", 1e-4), sd.Gradient("tau_d", 2e-3)):
         assert sd.compare(spiral, perturbation).discrepancy < min(0.05, sd.response_functions(spiral).error)
 
