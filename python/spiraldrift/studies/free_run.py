@@ -135,11 +135,13 @@ class FreeRun:
             return self._engine()
         seed.take(engine, tracker)
         self._memories = [list(sensor.memory) for sensor in engine.sensors]
-        self._ends.append(len(seed.ends()))
-        if self._ends[-1] == 1 and not self._is_fixed and seed.is_near_a_wall():
+        ends = len(seed.ends())
+        if engine.step >= end:  # A stop at a wall is no look: those must be even in time.
+            self._ends.append(ends)
+        if ends == 1 and not self._is_fixed and seed.is_near_a_wall():
             seed.follow()
             return self._engine()
-        if min(self._ends[-2:]) > 1 and not self._is_fixed and seed.widen(_WAVES_FOR_PIECES):
+        if min(self._ends[-2:], default=0) > 1 and not self._is_fixed and seed.widen(_WAVES_FOR_PIECES):
             return self._engine()
         return engine
 
