@@ -186,8 +186,8 @@ template <class Real>
 bool Grid<Real>::is_finite(long long step, int x_begin, int x_end, int y) const {
   // Only an exponent that is all ones carries into the sign's bit. Compilers vectorise this form.
   using Bits = std::conditional_t<sizeof(Real) == 4, std::uint32_t, std::uint64_t>;
-  constexpr Bits kExponentOne = Bits{1} << (std::numeric_limits<Real>::digits - 1);
-  constexpr Bits kUnsigned = ~Bits{0} >> 1;
+  constexpr Bits kExponentOne = Bits{1} << unsigned{std::numeric_limits<Real>::digits - 1};
+  constexpr Bits kUnsigned = ~Bits{0} >> 1U;
   Bits carries = 0;
   x_end = std::min(x_end, is_flat() ? nx() : lines() * line());
   for (int index = 0; index < species(); ++index) {

@@ -46,6 +46,7 @@ class Tape final : public Recorder<double> {
   // As [species][y]. The reader's step 0 meets what the recorder's step length − 1 started from.
   [[nodiscard]] Real* const* rows(long long step) const { return &rows_[(step % length()) * stride()]; }
 
+  // NOLINTNEXTLINE(portability-template-virtual-member-function): tape.cpp instantiates it.
   void record(const Grid<double>& grid, long long step, int x_begin, int x_end, int y_begin,
               int y_end) const override;
 
