@@ -8,6 +8,7 @@ from collections import Counter
 import numpy as np
 
 from .listing import Listing
+from .tabulation import EXPONENTIALS
 
 NEIGHBOURS = ("centre", "left", "right", "below", "above")  # The order of a species' inputs.
 # The kernel has a faster way to this sum, which gives the same bits.
@@ -17,7 +18,9 @@ _INTERLEAVE = """#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
 #pragma GCC optimize("schedule-insns", "sched-pressure")
 #endif"""
 _FEWEST_CHOICES = 3  # With fewer on one comparison, asking whether all lanes agree costs what it saves.
-_LINES_IN_A_STAGE = 60  # A longer loop spills its registers, and a shorter one stores too much.
+_WORK_IN_A_STAGE = 60  # lines. A longer loop spills its registers, and a shorter one stores too much.
+# Each starts a stage. One loop with several would wait for each in turn.
+_LONG_CHAINS = (*EXPONENTIALS, "logistic", "log", "pow")
 
 
 def fingerprint(listing: Listing) -> str:
@@ -103,7 +106,8 @@ def stages_source(listing: Listing, single: bool) -> str:
     real = "float" if single else "double"
     inputs, outputs, temporaries, _ = listing.shape()
     first_scalar, lines = inputs + outputs + temporaries, listing.lines
-    stages = np.array_split(np.arange(len(lines)), -(-len(lines) // _LINES_IN_A_STAGE))
+    work = np.cumsum([_WORK_IN_A_STAGE if op in _LONG_CHAINS else 1 for op, _, _ in lines])
+    stages = np.split(np.arange(len(lines)), 1 + np.flatnonzero(np.diff((work - 1) // _WORK_IN_A_STAGE)))
     needed = set(range(inputs, inputs + outputs))  # The slots that are read after a stage.
     functions = []
     for number, stage in reversed(list(enumerate(stages))):
