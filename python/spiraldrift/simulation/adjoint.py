@@ -6,6 +6,7 @@ The inner product is the trapezoid rule, under which the Laplacian with mirror w
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -120,10 +121,12 @@ class Rewind:
         return outcome
 
     def backwards(self) -> Iterator[tuple[int, Floats]]:
-        """Each segment from the last, with the state at its start. Then `cross` it."""
-        stack = list(self._kept)
+        """Each segment from the last, with its first state, which the next may overwrite. Then `cross` it."""
+        stack = [(0, *kept) for kept in self._kept]
+        # Fresh memory for each checkpoint would cost half a forward run in page faults.
+        copies = defaultdict[tuple[int, int], Floats](lambda: np.empty(self.engine.shape))
         while stack:
-            first, count, state = stack.pop()
+            level, first, count, state = stack.pop()
             self.engine.load(first * self.length, state)
             if count == 1:
                 self.engine.native.record_to(self._tape)
@@ -131,9 +134,11 @@ class Rewind:
                 self.engine.native.record_to(None)
                 yield first, state
                 continue
-            for start, size in self._parts(first, count):
-                self.engine.advance(start * self.length - self.engine.step)
-                stack.append((start, size, state if start == first else self.engine.state()))
+            for part, (start, size) in enumerate(self._parts(first, count)):
+                if part:
+                    self.engine.advance(start * self.length - self.engine.step)
+                    (state := copies[level, part])[:] = self.engine.state()
+                stack.append((level + 1, start, size, state))
 
     def cross(self, segments_left: int = 0) -> bool:
         """Take the vectors back through the segment. False if they are no longer finite."""
