@@ -86,6 +86,20 @@ def test_a_flower_is_saved_and_pickled_whole(flower, tmp_path):
         assert velocity(again, FIELD) == pytest.approx(velocity(flower.mirrored(), FIELD), rel=1e-9)
 
 
+def test_a_loaded_flower_needs_no_backward_pass_for_what_was_known(flower, tmp_path, monkeypatch):
+    layer = sd.Thickness(lambda x, y: 1 + 0.004 * np.tanh(x / 2))
+    known = [FIELD, sd.Gradient("a", 5e-5), sd.Step("b", 2e-5), sd.Resonant("u", 2e-4), layer]
+    expected = [velocity(flower, perturbation, 1) for perturbation in known]
+    sd.save(flower, tmp_path / "first.nc")
+    sd.save(sd.load(tmp_path / "first.nc"), tmp_path / "second.nc")
+    again = sd.load(tmp_path / "second.nc")
+    with monkeypatch.context() as patch:
+        patch.delattr("spiraldrift.spirals.stepping.level.Rewind")
+        assert [velocity(again, perturbation, 1) for perturbation in known] == expected
+    other = sd.Resonant("u", 1e-4, 3 * flower.omega - 2 * flower.precession)
+    assert velocity(again, other) == pytest.approx(velocity(flower, other), rel=1e-9)
+
+
 def test_an_amplitude_near_locking_warns(flower):
     with pytest.warns(sd.SpiralDriftWarning) as heard:
         velocity(flower, sd.Electrophoretic("u", 0.1))

@@ -9,7 +9,7 @@ from ..models.model import Model
 from ..simulation.present_tips import Isolines
 from ..spirals.newton.rigid import Rigid
 from ..spirals.search import DEFAULT_MEMORY
-from ..spirals.stepping.level import Level, Timing
+from ..spirals.stepping.level import Level, Limits, Timing
 from ..spirals.stepping.wave import SteppedWave
 from .netcdf import Contents, Reader
 
@@ -47,6 +47,20 @@ def put_stepped(contents: Contents, wave: SteppedWave) -> None:
         )
         add(f"{name}_timing", ("timing",), np.array(level.timing, dtype=complex), ", ".join(Timing._fields))
         add(f"{name}_blend", ("switch",), [*level.widths, 0.0], "half width of each switch's blend, then 0")
+        _put_limits(contents, name, level.usual_limits())
+
+
+def _put_limits(contents: Contents, name: str, limits: Limits) -> None:
+    rows = [(*key, m, sums) for key, terms in limits.items() for m, sums in terms.items()]
+    if not rows:
+        return
+    labels, harmonics, modes, terms, sums = zip(*rows, strict=True)
+    add, along = contents.add, (f"{name}_sum",)
+    add(f"{name}_sum_of", along, labels, "what acts on the spiral")
+    add(f"{name}_sum_harmonic", along, np.array(harmonics, complex), "turns + i·cycles of the signal")
+    add(f"{name}_sum_mode", along, modes, "0 for the phases, and 1 for the centre")
+    add(f"{name}_sum_term", along, terms, "angular order of the term")
+    add(f"{name}_sums", (*along, f"{name}_row", f"{name}_ring"), sums, "force on each ring, then its errors")
 
 
 def get_stepped(file: Reader, portrait: Rigid, isolines: Isolines) -> SteppedWave:
@@ -78,4 +92,18 @@ def _level(file: Reader, name: str, model: Model) -> Level:
     vectors = file.array(f"{name}_vectors", (4 if precession else 3, *state.shape))
     weights = file.complexes(f"{name}_weights", (2, None, (segments - 1) // stride + 1))
     widths = tuple(file.array(f"{name}_blend", (None,))[:-1].tolist())
-    return Level(model, widths, timing, state, vectors, weights, DEFAULT_MEMORY)
+    level = Level(model, widths, timing, state, vectors, weights, DEFAULT_MEMORY)
+    if file.has(f"{name}_sum_of"):
+        level.stored.update(_limits(file, name, weights.shape[1], len(level.rings.radii)))
+    return level
+
+
+def _limits(file: Reader, name: str, rows: int, rings: int) -> Limits:
+    sums, limits = file.complexes(f"{name}_sums", (None, rows, rings)), Limits()
+    along = (len(sums),)
+    labels = file.texts(f"{name}_sum_of", along).tolist()
+    harmonics = file.complexes(f"{name}_sum_harmonic", along).tolist()
+    modes, terms = (file.array(f"{name}_sum_{part}", along).tolist() for part in ("mode", "term"))
+    for label, harmonic, n, m, own in zip(labels, harmonics, modes, terms, sums, strict=True):
+        limits.setdefault((label, harmonic, int(n)), {})[int(m)] = own
+    return limits

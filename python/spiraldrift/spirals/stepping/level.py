@@ -6,6 +6,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..._arrays import Complexes, Floats
 from ..._progress import progress
 from ...models.model import Model
 from ...perturbations.base import Sum
-from ...perturbations.terms import Advection
+from ...perturbations.terms import Advection, Conduction, ParameterChange, Source
 from ...simulation.adjoint import Rewind
 from ...simulation.engine import Engine
 from ..densities import Push
@@ -24,6 +25,10 @@ from .frames import GridFrame, Rings
 
 # For a density's name, its term m and the mode n: the sums of each angular order, as [frame, spline].
 Series = dict[tuple[Hashable, int, int], dict[int, list[Complexes]]]
+# For a density's name, the harmonic and the mode n: each term's limit and its doubts, as [row, spline].
+Limits = dict[tuple[Hashable, complex, int], dict[int, Complexes]]
+
+_USUAL_HARMONICS = 0, 1, -1, 1 - 1j, -1 + 1j  # Steady terms, resonant forcing, and a flower's locking.
 
 
 class Request(NamedTuple):
@@ -32,8 +37,16 @@ class Request(NamedTuple):
 
 
 def name_of(density: Density) -> Hashable:
-    if isinstance(density, Push) and isinstance(density.action, Advection):
-        return density.action.mobility.tobytes(), density.action.direction
+    """Text, for a density that can be known again in another process. Files hold it."""
+    match density:
+        case Push(Source(species)):
+            return f"source {species}"
+        case Push(ParameterChange(name)):
+            return f"parameter {name}"
+        case Push(Advection(mobility, direction)):
+            return f"advection {complex(direction)} {(mobility + 0.0).tolist()}"
+        case Push(Conduction(rows)):
+            return "thickness" if rows is None else f"conduction {[int(row) for row in rows]}"
     return density
 
 
@@ -96,19 +109,12 @@ class Level:
     )
     memory: float
     series: Series = field(default_factory=dict)
+    stored: Limits = field(default_factory=dict)  # From a file, which has no room for the series.
 
     def __reduce__(self) -> tuple[type[Level], tuple[object, ...]]:
-        named = {key: value for key, value in self.series.items() if isinstance(key[0], Push | tuple)}
-        return Level, (
-            self.model,
-            self.widths,
-            self.timing,
-            self.state,
-            self.vectors,
-            self.weights,
-            self.memory,
-            named,
-        )
+        named = {key: value for key, value in self.series.items() if isinstance(key[0], str)}
+        stretch = self.model, self.widths, self.timing, self.state, self.vectors
+        return Level, (*stretch, self.weights, self.memory, named, self.stored)
 
     @cached_property
     def rings(self) -> Rings:
@@ -122,25 +128,27 @@ class Level:
     ) -> Mapping[tuple[int, complex, int], Complexes]:
         """For the mode n, the harmonic and the term m: the limit and its doubts, as [row, spline]."""
         name, pairs = name_of(density), [(k, n) for k in harmonics for n in modes]
+        found = {(k, n): self._limits(name, k, n) for k, n in pairs}
+        if missing := {(int(k.real), n) for k, n in pairs if not found[k, n]}:
+            locking = {(1, 0), (-1, 0)} if self.timing.precession else set()
+            self._replay(Request(density, frozenset(missing | {(0, 0)} | locking)))
+            found = {(k, n): self._limits(name, k, n) for k, n in pairs}
+        return {(n, k, m): sums for (k, n), terms in found.items() for m, sums in terms.items()}
 
-        def has(j: int, n: int) -> bool:
-            own = [(m, orders) for (key, m, mode), orders in self.series.items() if (key, mode) == (name, n)]
-            return bool(own) and all(m + j - n in orders for m, orders in own)
+    def usual_limits(self) -> Limits:
+        """Those that need no replay, for the usual patterns in time."""
+        names = dict.fromkeys(name for name, _, _ in self.series if isinstance(name, str))
+        found = {key: self._limits(*key) for key in product(names, _USUAL_HARMONICS, (0, 1))}
+        return self.stored | {key: terms for key, terms in found.items() if terms}
 
-        if missing := {(int(k.real), n) for k, n in pairs if not has(int(k.real), n)}:
-            self._replay(
-                Request(
-                    density,
-                    frozenset(missing | {(0, 0)} | ({(1, 0), (-1, 0)} if self.timing.precession else set())),
-                )
-            )
-        signals = {k: self.weights * self.timing.signal(k, self.weights.shape[-1]) for k, _ in pairs}
-        return {
-            (n, k, m): signals[k][n] @ np.array(orders[m + int(k.real) - n])
-            for (key, m, mode), orders in self.series.items()
-            for k, n in pairs
-            if (key, mode) == (name, n)
-        }
+    def _limits(self, name: Hashable, harmonic: complex, n: int) -> dict[int, Complexes]:
+        """Empty if they need a replay."""
+        own = {m: orders for (key, m, mode), orders in self.series.items() if (key, mode) == (name, n)}
+        shift = int(harmonic.real) - n
+        if not own or any(m + shift not in orders for m, orders in own.items()):
+            return self.stored.get((name, harmonic, n), {})
+        signal = self.weights[n] * self.timing.signal(harmonic, self.weights.shape[-1])
+        return {m: signal @ np.array(orders[m + shift]) for m, orders in own.items()}
 
     def _replay(self, request: Request) -> None:
         timing, found, engine = self.timing, Series(), self.engine()
