@@ -22,6 +22,13 @@ def test_a_perturbed_run_drifts_as_predicted(barkley_rf):
     assert sd.fit_drift(run.tips).velocity == pytest.approx(barkley_rf.drift(field).velocity, rel=0.04)
 
 
+def test_a_tip_that_would_reach_a_wall_between_two_looks_is_followed(monkeypatch):
+    monkeypatch.setattr("spiraldrift.studies.free_run._LOOKS_A_PERIOD", 0.01)
+    run = sd.simulate(sd.models.barkley(), sd.Electrophoretic("u", 0.2), 150, 0.2)
+    assert np.hypot(run.tips.x[-1], run.tips.y[-1]) > 20
+    assert run.tips.t[-1] == pytest.approx(150, abs=0.2)
+
+
 def test_a_flower_is_followed_and_named(tmp_path):
     run = sd.simulate(sd.models.barkley(0.58, 0.05, 0.02), dx=0.2)
     assert "meander" in repr(run)
