@@ -132,9 +132,9 @@ class CoarseRun:
         wish = self.scales.period / MOST_STEPS_IN_A_WAVE
         return min(default_step(self.model, self.state, self.dx, wish=wish), self.longest_step)
 
-    def motion(self, since: float) -> Steady:
+    def motion(self, since: float, as_circle: bool = False) -> Steady:
         t, x, y, angle = self.track[self.track[:, 0] > since].T
-        return steady_motion(t, x + 1j * y, angle, self.dx)
+        return steady_motion(t, x + 1j * y, angle, math.inf if as_circle else self.dx)
 
     def mirror(self) -> None:
         """In the x axis, with the track forgotten."""
@@ -150,8 +150,8 @@ class CoarseRun:
         """Shift a rigid spiral by part of a cell, until its centre is this many cells from a node."""
         nodes = np.arange(self.state.shape[2]) + 1j * np.arange(self.state.shape[1])[:, np.newaxis]
         for _ in range(2):
-            t, x, y, angle = self.track[self.track[:, 0] > self.time - 2 * period].T
-            miss = (steady_motion(t, x + 1j * y, angle, math.inf).centre - self.corner) / self.dx - place
+            centre = self.motion(self.time - 2 * period, as_circle=True).centre
+            miss = (centre - self.corner) / self.dx - place
             self.state = resampled(self.state, nodes + miss - np.round(miss))
             self.turn(3)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -85,15 +86,22 @@ class Ladder:
 
     def _with_a_coarser(self, passes: list[Pass], run: CoarseRun) -> list[Pass]:
         """One more grid gives a closer estimate of the error, and a coarse one is cheap, if it behaves."""
-        kept, cost, self._run = self._run, self._last_cost, run
-        with contextlib.suppress(ConvergenceError, NoSpiralError):
+        with self._aside(run), contextlib.suppress(ConvergenceError, NoSpiralError):
             if run.dx == passes[0].level.timing.dx:
                 self._refine(run.dx * _REFINEMENT, run.dt * _REFINEMENT**2)
                 longer = [self._attempt(self._widths), *passes]
                 if _is_alike(*longer[:2]) and self._grid_error(longer) < self._grid_error(passes):
                     passes = longer
-        self._run, self._last_cost = kept, cost
         return passes
+
+    @contextlib.contextmanager
+    def _aside(self, run: CoarseRun) -> Iterator[None]:
+        """Work on another run, and then go back to the present one."""
+        kept, self._run = (self._run, self._last_cost, self._place), run
+        try:
+            yield
+        finally:
+            self._run, self._last_cost, self._place = kept
 
     def _grid_error(self, passes: list[Pass]) -> float:
         mixing = _mixing(np.array([p.level.timing.dx for p in passes]))
@@ -134,9 +142,8 @@ class Ladder:
             found = self._least_pulled(self._widths)
         if not any(self._widths):
             return self._pass(found)
-        kept, self._run = (self._run, self._last_cost, self._place), copy.copy(self._run)
-        wider = self._least_pulled(tuple(_WIDER * width for width in self._widths))
-        self._run, self._last_cost, self._place = kept
+        with self._aside(copy.copy(self._run)):
+            wider = self._least_pulled(tuple(_WIDER * width for width in self._widths))
         both = slice(2, min(len(found.forces), len(wider.forces)))
         change = np.abs(wider.forces[both].mean(axis=0) - found.forces[both].mean(axis=0))
         self._blend_error = float(np.max(change / found.sizes))
@@ -150,13 +157,14 @@ class Ladder:
         is_pulled &= found.wander > max(_STRONG_PULL, self._aim / 2)
         if not is_pulled or self._spent + self._last_cost > self._effort:
             return found
-        kept = self._run, self._place
-        self._run, self._place = copy.copy(self._run), _NODE_TO_MIDDLE - self._place
-        with contextlib.suppress(GrowthError, UnsteadyError):
-            if (other := self._attempt(widths)).wander < found.wander:
-                return other
-        self._run, self._place = kept
-        return found
+        run, place, other = copy.copy(self._run), _NODE_TO_MIDDLE - self._place, found
+        with self._aside(run), contextlib.suppress(GrowthError, UnsteadyError):
+            self._place = place
+            other = self._attempt(widths)
+        if other.wander >= found.wander:
+            return found
+        self._run, self._place = run, place
+        return other
 
     def _require_worth_settling(self) -> None:
         """That takes minutes for a costly model. Breakup is the better reason to give, so it comes first."""
