@@ -161,10 +161,10 @@ class FreeRun:
             if alive and np.quantile(alive, 0.75) > 1:
                 return "broke up", f"there were up to {max(self._ends)} wave ends, and {end}"
             return "died", end
-        if np.median(late) > 1:
+        if (usual := math.ceil(np.median(late))) > 1:
             return (
                 "broke up",
-                f"the last state has {self._ends[-1]} wave ends, and there were up to {max(self._ends)}",
+                f"there were up to {max(self._ends)} wave ends, and about {usual} late in the run",
             )
         t, x, y, angle = seed.track[
             seed.track[:, 0] > min(0.4 * seed.time, max(seed.time - 3.5 * seed.scales.period, 0))
