@@ -1,5 +1,6 @@
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -179,6 +180,16 @@ def test_the_limit_on_work_can_be_changed(monkeypatch):
     monkeypatch.setenv("SPIRALDRIFT_EFFORT", "1e-4")
     with pytest.raises(sd.ConvergenceError, match=r"times the limit on work.*SPIRALDRIFT_EFFORT"):
         sd.find_spiral(sd.models.barkley(), dx=0.2)
+
+
+def test_forces_that_have_not_settled_are_not_returned(monkeypatch):
+    """On Luo-Rudy's slow mode, 14 cycles stated an error of 44% for a tension that was 141% off."""
+    monkeypatch.setattr(
+        "spiraldrift.spirals.stepping.backward.limit_of", lambda series: replace(limit_of(series), error=0.3)
+    )
+    monkeypatch.setenv("SPIRALDRIFT_EFFORT", "0.01")
+    with pytest.raises(sd.ConvergenceError, match=r"had not settled.*error is unknown.*SPIRALDRIFT_EFFORT"):
+        sd.find_spiral(sd.models.barkley(), 0.9, dx=0.2)
 
 
 @pytest.mark.parametrize("text", ["much", "0", "-1", "inf", "nan"])

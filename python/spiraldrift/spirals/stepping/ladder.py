@@ -34,7 +34,10 @@ _CLEARANCE = {False: 0.15, True: 0.3}  # In rough wavelengths, while the motion 
 _MOST_LEVELS = 7
 _FIRST_CYCLES, _MOST_CYCLES = 14, 350
 _FEWEST_TURNS = 8  # in any pass
+# A short pass with a larger error has seen only an arc of a slow mode. Its forces can be wholly wrong.
 _FAR_FROM_A_LIMIT = 0.2
+_LONGER = {False: 4, True: 14}  # the factor on the cycles, by whether the pass was that far
+_SHARE_OF_CYCLES = 0.8  # A pass costs less than in proportion to them, since its window stays.
 _MOST_RETRIES = 4
 _FIRST_ROOM = {False: 0.42, True: 0.36}  # wavelengths from the tip to the wall
 _WIDER = 1.5  # The blend's error goes as its width squared, so this changes the forces by more than it.
@@ -142,6 +145,7 @@ class Ladder:
             found = self._least_pulled(self._widths)
         if not any(self._widths):
             return self._pass(found)
+        self._require_a_limit(found, passes_first=1)
         with self._aside(copy.copy(self._run)):
             wider = self._least_pulled(tuple(_WIDER * width for width in self._widths))
         both = slice(2, min(len(found.forces), len(wider.forces)))
@@ -195,12 +199,13 @@ class Ladder:
         """Again in a larger box, or for longer, until the walls and the slow modes are within the aim."""
         aim = max(self._aim, min(self._blend_error, _FAR_FROM_A_LIMIT / 2) * 3)
         for _ in range(_MOST_RETRIES):
+            self._require_a_limit(found)
+            is_far = found.limit.error > _FAR_FROM_A_LIMIT
+            longer = min(self._cycles * _LONGER[is_far], _MOST_CYCLES)
+            is_short = (is_far or found.limit.error > aim / 3) and longer > 2 * self._cycles
+            cost = self._last_cost * (_SHARE_OF_CYCLES * longer / self._cycles if is_short else 1)
             is_cramped = _wall_error(found) > max(aim / 4, min(found.limit.error, aim))
-            longer = min(self._cycles * (14 if found.limit.error > _FAR_FROM_A_LIMIT else 4), _MOST_CYCLES)
-            is_short = found.limit.error > aim / 3 and longer > 2 * self._cycles
-            cost = (
-                self._last_cost * (2 if is_cramped else 1) * (0.8 * longer / self._cycles if is_short else 1)
-            )
+            is_cramped &= self._spent + 2 * cost <= self._effort
             if not (is_cramped or is_short) or self._spent + cost > self._effort:
                 break
             if is_cramped:
@@ -209,6 +214,14 @@ class Ladder:
                 self._cycles = longer
             found = self._attempt(self._widths, aim)
         return found
+
+    def _require_a_limit(self, found: Pass, passes_first: int = 0) -> None:
+        if self._cycles == _FIRST_CYCLES and found.limit.error > _FAR_FROM_A_LIMIT:
+            self._require_affordable(
+                self._spent + self._last_cost * (passes_first + _SHARE_OF_CYCLES * _LONGER[True]),
+                f"its forces had not settled to {_FAR_FROM_A_LIMIT:.0%} after {len(found.forces)} cycles, so "
+                "their error is unknown. A pass long enough to show their limit",
+            )
 
     def _needed_room(self, found: Pass) -> float:
         return wall_distance(_reach(found), self._aim / 30 / _WALL_ERROR) - found.motion.reach
@@ -250,8 +263,8 @@ class Ladder:
     def _work_rate(self, period: float) -> float:
         return float(self._run.state[0].size * (self._operations / self._run.dt + _SUMS_A_TURN / period))
 
-    def _require_affordable(self, work: float) -> None:
-        what = f"{self._run.where().capitalize()}, a spiral turns, but its backward pass"
+    def _require_affordable(self, work: float, what: str = "its backward pass") -> None:
+        what = f"{self._run.where().capitalize()}, a spiral turns, but {what}"
         require_affordable(work, self._effort, what, "give a larger dx=, or use simulate(model, ...)")
 
     def _error(self, passes: list[Pass], mixing: Floats, own_doubts: bool) -> float:
