@@ -93,3 +93,16 @@ def test_a_grids_jitter_is_not_irregular_meander(jitter, repeats):
     flower = steady_motion(t, np.exp(1j * t) + 0.5 * np.exp(-0.3j * t), t, 0.05)
     motion = dataclasses.replace(steady_motion(t, z, t, 0.05, like=flower), is_regular=False)
     assert motion.is_repeated(0.05) == repeats
+
+
+@pytest.mark.parametrize("has_a_like", [True, False])
+def test_a_long_flower_whose_centre_strays_keeps_its_rates(has_a_like):
+    """Luo-Rudy's star of five points, which the lattice carries round."""
+    t, omega, precession = np.arange(0, 7000, 1.4), -0.10656, 0.0712
+    lines = {-1: 0.02, 0: 0.16, 1: 0.1, 2: 0.02}
+    z = sum(size * np.exp(1j * (precession + k * (omega - precession)) * t) for k, size in lines.items())
+    z += 0.17 * np.exp(4.5e-4j * t)
+    like = steady_motion(t[:300], z[:300], omega * t[:300], 0.02) if has_a_like else None
+    motion = steady_motion(t, z, omega * t, 0.02, like)
+    assert motion.is_regular
+    assert (motion.omega, motion.precession) == pytest.approx((omega, precession), rel=1e-4)

@@ -18,6 +18,7 @@ from .._arrays import AnyArray, Complexes, Floats
 _HIGHEST = 5  # |k|. The corners of a linear core have more, but the taper keeps those out of the centre.
 _LAGS = np.geomspace(0.3, 3.2, 160)  # Meander cycles to try, in turns.
 _NEAR = np.geomspace(0.7, 1.4, 40)  # And in those of a like motion.
+_STRETCH = 8  # cycles or turns, in which the centre is taken to stay
 _CIRCLE = 0.03  # A path that strays from its circle by under this share of the radius is rigid,
 _ROUGH = 0.25  # and so is one that strays by under this many cells, as a coarse grid makes it.
 _EMPTY = 0.05  # A line under this share of the largest one is noise.
@@ -97,7 +98,7 @@ def _cycles_in_one(flower: Steady, window: float) -> int:
     own = (m == 1) & (k != 1)
     turns = np.abs(flower.precession + k * (flower.omega - flower.precession)) * window / math.tau
     noise = np.where(turns < 2, _EMPTY_IF_SLOW, _EMPTY) * sizes[own].max()
-    for count in (3, 2):
+    for count in (5, 4, 3, 2):
         if (sizes < noise)[own & (k % count != 1)].all():
             return count
     return 1
@@ -123,12 +124,16 @@ def _flower(t: Floats, z: Complexes, angle: Floats, rate: float, lags: Floats) -
 
 def _recurrence(t: Floats, z: Complexes, lags: Floats) -> tuple[float, float, bool]:
     """The first lag after which the path is a turned copy of itself, that turn, and whether it is clear."""
-    spline = scipy.interpolate.CubicSpline(t, z)
+    spline, usual = scipy.interpolate.CubicSpline(t, z), float(np.median(lags))
+
+    def centred(path: Complexes) -> Complexes:
+        """In stretches, since a centre that wanders would otherwise favour too small a turn."""
+        count = int(np.clip((t[len(path) - 1] - t[0]) / usual / _STRETCH, 1, len(path)))
+        return np.concatenate([part - part.mean() for part in np.array_split(path, count)])
 
     def miss(lag: float) -> tuple[float, float]:
         early = t[t + lag <= t[-1]]
-        before, after = z[: len(early)], spline(early + lag)
-        before, after = before - before.mean(), after - after.mean()
+        before, after = centred(z[: len(early)]), centred(spline(early + lag))
         rotation = float(np.angle(np.vdot(before, after)))
         return float(np.std(after - before * np.exp(1j * rotation))), rotation
 

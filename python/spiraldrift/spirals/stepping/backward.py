@@ -58,7 +58,7 @@ class Pass:
     frame: GridFrame  # Near χ = 0,
     frame_turn: float  # and its φ.
     reach: Floats  # The response functions' weight on each of the rings' splines.
-    wander: float  # How much the motion itself changed during the run, and the error of the gains.
+    wander: float  # How much the motion changed and its centre strayed, and the error of the gains.
 
     @property
     def radii(self) -> tuple[float, float]:
@@ -168,6 +168,9 @@ def backward_pass(
     )
     level = Level(model, widths, timing, state, first_vectors, level_weights, memory, series)
     reach = np.mean(reaches[len(reaches) // 2 :], axis=0)
+    # The rings stay while the lattice moves the centre, which blurs them as a Gaussian would.
+    strayed = max(motion.scatter**2 - max(early.scatter, late.scatter) ** 2, 0)
+    blur = 2 * strayed / float(np.average(rings.radii, weights=reach)) ** 2
     return Pass(
         level,
         motion,
@@ -178,7 +181,7 @@ def backward_pass(
         shown,
         nearest[1],
         reach,
-        distance(early, late, dx) + gain_error,
+        distance(early, late, dx) + blur + gain_error,
     )
 
 
