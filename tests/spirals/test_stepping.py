@@ -43,7 +43,8 @@ def test_a_flower_has_the_frequencies_of_its_simulation(flower):
         (lambda s: sd.Disk("b", 5e-5, 1.0), (1.5, 0.5)),
         (lambda s: sd.Resonant("u", 2e-4, phase=1), (0, 0)),
         (lambda s: sd.Resonant("u", 1e-4, 2 * s.omega - s.precession), (0, 0)),
-        pytest.param(lambda s: sd.Resonant("u", 1e-4, abs(s.precession)), (0, 0), marks=pytest.mark.slow),
+        (lambda s: sd.Resonant("u", 1e-4, abs(s.precession)), (0, 0)),  # So slow a drift feels near walls.
+        (lambda s: sd.Resonant("u", 3e-4, abs(s.precession)), (0, 0)),
         pytest.param(
             lambda s: sd.Thickness(lambda x, y: 1 + 0.004 * np.tanh(x / 2)), (0, 0), marks=pytest.mark.slow
         ),

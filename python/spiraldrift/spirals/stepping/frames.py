@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import numpy as np
 import scipy
@@ -19,6 +20,7 @@ _DIFFERENCES = (  # of tenth and of sixth order
     np.array([-2, 25, -150, 600, -2100, 0, 2100, -600, 150, -25, 2]) / 2520,
     np.array([-1, 9, -45, 0, 45, -9, 1]) / 60,
 )
+_IN_A_CELL = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / math.sqrt(12)  # Gauss's points
 _KNOT_SPACING = 2  # cells. With less, the lattice shows in the rings, and with more, small disks are blurred.
 
 
@@ -104,18 +106,26 @@ class Rings:
             centre.real, centre.imag, *(dx * (nodes - 1) - part for part in (centre.real, centre.imag))
         )
         self._inside = np.flatnonzero(np.abs(places) < self.radius)
-        self._places, self._area = places[self._inside], dx * dx
+        self._points, self._area = places[self._inside] + dx * _IN_A_CELL[:, np.newaxis], dx * dx
         edges = np.linspace(0, self.radius, math.ceil(self.radius / dx / _KNOT_SPACING) + 1)
         self._knots = np.pad(edges, 3, mode="edge")
-        self._matrix = scipy.interpolate.BSpline.design_matrix(np.abs(self._places), self._knots, 3).T.tocsr()
-        self._turns: dict[tuple[int, ...], AnyArray] = {}
+        self._matrices: dict[int, Any] = {}
 
     def sums(self, field: Complexes, orders: list[int]) -> Complexes:
         """∫ field e^(ilϑ) b(ρ) d²z, as [order l, spline b]."""
-        if (key := tuple(orders)) not in self._turns:
-            self._turns[key] = self._area * np.exp(1j * np.outer(np.angle(self._places), orders))
-        columns = field.ravel()[self._inside, np.newaxis] * self._turns[key]
-        return np.asarray((self._matrix @ columns.view(np.float64)).view(np.complex128).T)
+        values = field.ravel()[self._inside]
+        return np.array([self._matrix(order) @ values for order in orders])
+
+    def _matrix(self, order: int) -> Any:
+        """A node's value is spread over its cell, since a simulation gives it a pattern's mean there."""
+        if order not in self._matrices:
+            splines = partial(scipy.interpolate.BSpline.design_matrix, t=self._knots, k=3, extrapolate=True)
+            total = sum(
+                splines(np.abs(points)).T.multiply(np.exp(1j * order * np.angle(points)))
+                for points in self._points
+            )
+            self._matrices[order] = scipy.sparse.csr_array(total * (self._area / len(self._points)))
+        return self._matrices[order]
 
     @cached_property
     def radii(self) -> Floats:
