@@ -120,7 +120,7 @@ class Rings:
         """A node's value is spread over its cell, since a simulation gives it a pattern's mean there."""
         if order not in self._matrices:
             splines = partial(scipy.interpolate.BSpline.design_matrix, t=self._knots, k=3, extrapolate=True)
-            total = sum(
+            total: Any = sum(
                 splines(np.abs(points)).T.multiply(np.exp(1j * order * np.angle(points)))
                 for points in self._points
             )

@@ -22,6 +22,7 @@ from .level import Level
 
 _NEAR_RESONANCE = 0.025  # Ω/ω. Below it a flower takes over 40 turns to go round, and little locks it.
 _FLOWER_AT_WALLS = 50  # A flower swings towards each wall in turn, so their pushes do not cancel.
+_MOST_BEYOND_WALLS = 0.003  # of the response. With 0.03, a wall drew Luo-Rudy 14° off its course.
 _NODES = chebyshev.chebpts1(6)
 _ELEMENT = 1.5  # cells of the finest grid
 
@@ -92,7 +93,7 @@ class SteppedWave:
     def wall_distance(self, error: float) -> float:
         """A rough response has a noisy tail, which would ask for far more room than it repays."""
         share = error / (_FLOWER_AT_WALLS if self.precession else 1)
-        return wall_distance(self.reach, max(share, self.error**2 / 8))
+        return wall_distance(self.reach, max(share, min(self.error**2 / 8, _MOST_BEYOND_WALLS)))
 
     @cached_property
     def _first_state(self) -> tuple[Floats, complex]:
