@@ -8,9 +8,9 @@
 #define SPIRALDRIFT_OPERATIONS(UNARY, BINARY, TERNARY)                                              \
   UNARY(copy) UNARY(neg) UNARY(abs) UNARY(exp) UNARY(expm1) UNARY(tanh) UNARY(log) UNARY(log1p)     \
   UNARY(sqrt) UNARY(sin) UNARY(cos) UNARY(tan) UNARY(asin) UNARY(acos) UNARY(atan) UNARY(sinh)      \
-  UNARY(cosh) UNARY(erf) UNARY(erfc) UNARY(floor)                                                   \
+  UNARY(cosh) UNARY(erf) UNARY(erfc) UNARY(floor) UNARY(logistic)                                   \
   BINARY(add) BINARY(sub) BINARY(mul) BINARY(div) BINARY(pow) BINARY(min) BINARY(max) BINARY(lt)    \
-  BINARY(le) BINARY(logistic)                                                                       \
+  BINARY(le)                                                                                        \
   TERNARY(select) TERNARY(fma) TERNARY(fms) TERNARY(fnma)
 // clang-format on
 

@@ -92,9 +92,9 @@ struct Operations {
     return fused(less, even, more * odd) / fused(more, even, less * odd);
   }
 
-  // b/(1 + 2^−a). With a = k + r, 2^r = (even + odd)/(even − odd). The fraction odd/even equals tanh(r·ln2/2)
+  // 1/(1 + 2^−a). With a = k + r, 2^r = (even + odd)/(even − odd). The fraction odd/even equals tanh(r·ln2/2)
   // at the 11 Chebyshev nodes of |r| ≤ ½.
-  static SPIRALDRIFT_INLINE P op_logistic(P a, P b) {
+  static SPIRALDRIFT_INLINE P op_logistic(P a) {
     a = at_most(number(Format::kSafe), at_least(number(-Format::kSafe), a));
     const P power = nearest(a);
     const P r = a - power;
@@ -103,7 +103,7 @@ struct Operations {
                         number(1513.9067362498347));
     const P even = fused(square + number(233.18420261756), square, number(4368.211481512065));
     const P above = fused(r, odd, even);
-    return b * above / fused(half_to(power), fused(-r, odd, even), above);
+    return above / fused(half_to(power), fused(-r, odd, even), above);
   }
 
   static SPIRALDRIFT_INLINE P op_sqrt(P a) { return square_root(a); }

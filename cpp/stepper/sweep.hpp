@@ -166,11 +166,13 @@ class Column {
   }
 
   // From the optimiser, which would go back to a shared index. On x86 an indexed operand takes an extra
-  // issue slot, and those are what this loop runs out of.
+  // issue slot, and those are what a wide column runs out of. A narrow one has too few operands to gain.
   template <class Pointer>
   static SPIRALDRIFT_INLINE void hide([[maybe_unused]] Pointer& pointer) {
 #ifdef __GNUC__
-    __asm__("" : "+r"(pointer));  // NOLINT(portability-no-assembler): it emits no instruction
+    if constexpr (Width > 1) {
+      __asm__("" : "+r"(pointer));  // NOLINT(portability-no-assembler): it emits no instruction
+    }
 #endif
   }
 

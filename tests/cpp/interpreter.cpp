@@ -45,8 +45,8 @@ std::vector<Operation> operations() {
       SPIRALDRIFT_IS(min, std::min(a, b), -9, 9),   SPIRALDRIFT_IS(max, std::max(a, b), -9, 9),
       SPIRALDRIFT_IS(lt, a < b, -9, 9),             SPIRALDRIFT_IS(le, a <= b, -9, 9),
       SPIRALDRIFT_IS(fma, (a * b) + c, 1, 9),       SPIRALDRIFT_IS(fnma, c - (a * b), 5, 9),
-      SPIRALDRIFT_IS(fms, (a * b) - c, 5, 9),       SPIRALDRIFT_IS(logistic, b / (1 + std::exp2(-a)), -60, 60),
-      SPIRALDRIFT_IS(logistic, b / (1 + std::exp2(-a)), -2, 2)};
+      SPIRALDRIFT_IS(fms, (a * b) - c, 5, 9),       SPIRALDRIFT_IS(logistic, 1 / (1 + std::exp2(-a)), -60, 60),
+      SPIRALDRIFT_IS(logistic, 1 / (1 + std::exp2(-a)), -2, 2)};
   // clang-format on
 #undef SPIRALDRIFT_LIBM
 #undef SPIRALDRIFT_IS

@@ -17,7 +17,7 @@ from spiraldrift.kernels.listing import make_listing
 from spiraldrift.kernels.regrouping import regroup
 
 needs_compiler = pytest.mark.skipif(not shutil.which("c++") or sys.platform == "win32", reason="no compiler")
-BINARY = ["add", "sub", "mul", "div", "pow", "min", "max", "lt", "le", "logistic"]
+BINARY = ["add", "sub", "mul", "div", "pow", "min", "max", "lt", "le"]
 ARITY = dict.fromkeys(BINARY, 2) | {"select": 3}
 SPECIES = [variable("species", index) for index in range(3)]
 UNCATALOGUED = '{"u": "(u - u^3/3 - v)/0.3 + 0.01*tanh(v)", "v": "0.3*(u + 0.68 - 0.5*v)"}'
@@ -56,6 +56,14 @@ def test_a_smooth_switch_keeps_its_value(rate):
     np.testing.assert_allclose(
         simulation.state[0], state[0] + 0.5 * model.rates(state)[0], atol=1e-13, rtol=0
     )
+
+
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_a_switch_of_no_width_is_a_step(precision):
+    model = sd.Model({"u": "1 + tanh((v - 0.5)/width)", "v": "0"}, {"width": 0}, diffusion=(1, 0))
+    state = np.multiply.outer([0, 1], np.tile([-80, 0.499, 0.501, 40], (3, 1)))
+    (simulation := sd.Simulation(model, state, 10.0, 0.5, precision=precision)).step()
+    np.testing.assert_allclose(simulation.state[0], state[1] > 0.5, atol=1e-15)
 
 
 @needs_compiler

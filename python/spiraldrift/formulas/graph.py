@@ -44,7 +44,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "sinh": np.sinh,
     "cosh": np.cosh,
     "tanh": np.tanh,
-    "logistic": lambda x, top: top / (1 + np.exp2(-np.maximum(x, -650))),  # Kernels use it for 1 + tanh.
+    "logistic": lambda x: 1 / (1 + np.exp2(-np.maximum(x, -650))),  # Kernels use it for 1 + tanh.
     "erf": lambda x: scipy.special.erf(x),
     "erfc": _erfc,
     "abs": np.abs,

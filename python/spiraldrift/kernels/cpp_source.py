@@ -14,7 +14,8 @@ NEIGHBOURS = ("centre", "left", "right", "below", "above")  # The order of a spe
 # The kernel has a faster way to this sum, which gives the same bits.
 _AROUND = "C::op_add(C::op_add(c.left({0}), c.below({0})), C::op_add(c.right({0}), c.above({0})))"
 # An exponential is a long chain of operations. On x86, GCC mixes two packs' chains only if it is asked.
-_INTERLEAVE = """#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
+# With a condition, only AVX-512 takes two packs at once.
+_INTERLEAVE = """#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && {}
 #pragma GCC optimize("schedule-insns", "sched-pressure")
 #endif"""
 _FEWEST_CHOICES = 3  # With fewer on one comparison, asking whether all lanes agree costs what it saves.
@@ -83,9 +84,10 @@ def _main_comparison(listing: Listing) -> int | None:
 def kernel_source(listing: Listing, single: bool) -> str:
     """A translation unit that exports the rule's kernel as `spiraldrift_kernel`."""
     real = "float" if single else "double"
+    is_wide = "1" if _main_comparison(listing) is None else "defined(__AVX512F__)"
     return "\n".join(
         [
-            _INTERLEAVE * listing.has_exponentials,
+            _INTERLEAVE.format(is_wide) * listing.has_exponentials,
             '#include "stepper/sweep.hpp"',
             "namespace { struct Rule {",
             *rule_members(listing),

@@ -10,6 +10,7 @@ from ..formulas.graph import ONE, ZERO, Node, apply, constant, ordered, rebuilt,
 from .hoisting import Variation
 
 _TO_BASE_TWO = 2 / math.log(2)
+_STEEPEST = 1e30  # A switch of no width has k = ∞, and k·u − k·a would be NaN.
 
 
 def with_logistics(roots: Iterable[Node]) -> list[Node]:
@@ -23,7 +24,7 @@ def with_logistics(roots: Iterable[Node]) -> list[Node]:
         one, switch = node.args[::-1] if node.op == "add" and node.args[1] is ONE else node.args
         if one is ONE and switch.op == "tanh" and uses[switch] == 1:
             factor = constant(_TO_BASE_TWO if node.op == "add" else -_TO_BASE_TWO)
-            replaced[node] = apply("logistic", _scaled(factor, replaced[switch].args[0], variation), 2)
+            replaced[node] = 2 * apply("logistic", _scaled(factor, replaced[switch].args[0], variation))
     roots = [replaced[root] for root in roots]
     uses = uses_of(roots)
     return [_switch_last(root, uses) for root in roots]
@@ -38,6 +39,7 @@ def _scaled(factor: Node, node: Node, variation: Variation) -> Node:
     if node.op == "div" and outer[1]:
         return _scaled(factor / node.args[1], node.args[0], variation)
     if node.op in ("add", "sub") and any(outer):
+        factor = apply("min", apply("max", factor, -_STEEPEST), _STEEPEST)
         return apply(node.op, *(factor * arg for arg in node.args))
     return factor * node
 
@@ -48,7 +50,7 @@ def _switch_last(root: Node, uses: Counter[Node]) -> Node:
     switch = next((node for node in nodes if node.op == "logistic" and uses[node] == 1), None)
     if switch is None:
         return root
-    parts = {switch: (ZERO, switch.args[1])}
+    parts = {switch: (ZERO, ONE)}
     for node in nodes:
         holds = [arg in parts for arg in node.args]
         if not any(holds):
@@ -60,4 +62,4 @@ def _switch_last(root: Node, uses: Counter[Node]) -> Node:
         weights = [parts[arg][1] if arg in parts else ZERO if is_sum else arg for arg in node.args]
         parts[node] = apply(node.op, *rests), apply(node.op, *weights)
     rest, weight = parts[root]
-    return rest + apply("logistic", switch.args[0], weight)
+    return rest + weight * switch

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from ..formulas.graph import ONE, ZERO, Node, apply, ordered, variable
@@ -60,13 +60,17 @@ def _linear(rate: Node, y: Node) -> Gate | None:
             form = forms[node.args[1]]
             forms[node] = form._replace(factor=node.args[0] * form.factor)
         elif node.op in ("add", "sub") or (node.op == "select" and not holds_y[0]):
-            condition = node.args[:-2]
-            a, b = (forms.get(arg, Gate(ONE, arg, ZERO)) for arg in node.args[-2:])
-            forms[node] = Gate(
-                ONE,
-                apply(node.op, *condition, a.factor * a.offset, b.factor * b.offset),
-                apply(node.op, *condition, a.factor * a.slope, b.factor * b.slope),
-            )
+            forms[node] = _joined(node, *(forms.get(arg, Gate(ONE, arg, ZERO)) for arg in node.args[-2:]))
         else:
             return None
     return forms.get(rate)
+
+
+def _joined(node: Node, a: Gate, b: Gate) -> Gate:
+    """The form of a sum, a difference or a choice, from those of its two sides."""
+    join = partial(apply, node.op, *node.args[:-2])
+    slope = join(a.factor * a.slope, b.factor * b.slope)
+    has_fixed_levels = all(s.offset.op == s.slope.op == "const" and s.slope is not ZERO for s in (a, b))
+    if node.op == "select" and has_fixed_levels:  # Choosing the level is cheaper than dividing for it.
+        return Gate(slope, join(a.offset / a.slope, b.offset / b.slope), ONE)
+    return Gate(ONE, join(a.factor * a.offset, b.factor * b.offset), slope)
