@@ -25,6 +25,7 @@ SLAB = 16, 36, 101  # Niederer's, at dx = 0.2 mm
 _LEAST = {"fenton_karma": 25, "luo_rudy": 15, "ten_tusscher": 12}
 _UPDATES = {"fenton_karma": 6e7, "luo_rudy": 2e7, "ten_tusscher": 6e6}
 _TWINS = "two runs at once"
+_SUSTAINED = 1.5  # s. A virtual machine's host takes about a second to find a woken core a place of its own.
 
 
 def _start(name: str, shape: tuple[int, ...]) -> tuple[Any, np.ndarray]:
@@ -101,10 +102,12 @@ def _finitewave(name: str, shape: tuple[int, ...], threads: int) -> Iterator[Cal
         yield seconds
 
 
-def _speeds(name: str, shape: tuple[int, ...], settings: Settings, kinds: list[str]) -> dict[str, float]:
+def _speeds(
+    name: str, shape: tuple[int, ...], settings: Settings, kinds: list[str], updates: float | None = None
+) -> dict[str, float]:
     """In 10⁶ cell steps a second. Ours and the C loop take the same steps, and must agree."""
-    cells = math.prod(shape)
-    steps, trials, counts, workers = max(8, round(settings.effort * _UPDATES[name] / cells)), {}, {}, {}
+    cells, trials, counts, workers = math.prod(shape), {}, {}, {}
+    steps = max(8, round(settings.effort * (updates or _UPDATES[name]) / cells))
     with ExitStack() as stack:
         for kind in kinds:
             threads, counts[kind] = 1 + kind.endswith("2"), steps
@@ -134,18 +137,15 @@ def _row(what: str, speed: dict[str, float], ours: str, other: str, least: float
 def beside_finitewave_and_c(settings: Settings) -> Iterator[Row]:
     for name, size in product(_LEAST, (256, 1024)):
         is_ionic, what = name != "fenton_karma", f"{name}, {size}²"
-        speed = _speeds(
-            name,
-            (size, size),
-            settings,
-            ["ours", "ours on 2", _TWINS, "Finitewave", *["interpreted", "C"] * is_ionic],
-        )
+        measure = partial(_speeds, name, (size, size), settings)
+        speed = measure(["ours", "Finitewave", *["interpreted", "C"] * is_ionic])
         yield _row(what, speed, "ours", "Finitewave", _LEAST[name])
-        yield _row(what, speed, "ours on 2", "ours", 1.8)
-        yield _row(what, speed, _TWINS, "ours", None)
         if is_ionic:
             yield _row(what, speed, "ours", "C", 3)
             yield _row(what, speed, "interpreted", "ours", 0.5)
+        speed = measure(["ours", "ours on 2", _TWINS], _SUSTAINED * 1e6 * speed["ours"])
+        yield _row(what, speed, "ours on 2", "ours", 1.8)
+        yield _row(what, speed, _TWINS, "ours", None)
 
 
 def slab_beside_finitewave(settings: Settings) -> Iterator[Row]:

@@ -54,9 +54,15 @@ class Worker:
 
 
 def medians(trials: Mapping[Hashable, Callable[[], float]], repeats: int) -> dict[Any, float]:
-    """The contenders take turns, so that a change in the machine's load falls on all of them."""
+    """The first contender's median time, and each other's from its median ratio to the first in a round.
+
+    A shared core flips between a fast and a slow state. Two separate medians can fall in different states,
+    but neighbouring turns mostly share one.
+    """
     rounds = [{name: trial() for name, trial in trials.items()} for _ in range(repeats)]
-    return {name: statistics.median(times[name] for times in rounds) for name in trials}
+    first = next(iter(trials))
+    base = statistics.median(times[first] for times in rounds)
+    return {name: base * statistics.median(times[name] / times[first] for times in rounds) for name in trials}
 
 
 def memory(kind: str) -> int:
