@@ -207,6 +207,15 @@ def test_fenton_karma_drifts_as_its_sharp_equations_do():
         assert sd.compare(spiral, perturbation).discrepancy < min(0.05, sd.response_functions(spiral).error)
 
 
+def test_a_drift_with_a_jump_is_measured_over_many_turns():
+    smooth = sd.models.barkley()
+    rates = {**smooth.formulas, "v": "u - v + (0.002 if u > 0.5 else 0)"}
+    spiral = sd.find_spiral(sd.Model(rates, smooth.parameters, smooth.diffusion), 0.2, dx=0.2)
+    comparison = sd.compare(spiral, FIELD)
+    assert comparison.run.tips.t[-1] == pytest.approx(48 / 2 * spiral.period, rel=0.01)
+    assert comparison.discrepancy < min(0.05, sd.response_functions(spiral).error)
+
+
 @pytest.fixture
 def upstroke():
     u = np.linspace(0, 1, 20001)

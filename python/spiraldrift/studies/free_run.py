@@ -23,7 +23,7 @@ from ..simulation.simulation import require_grid_fits
 from ..spirals.start.attempts import first_spiral
 from ..spirals.start.seed import PERIODS_IN_PIECES, resampled
 from ..tracks.fitting import fit_drift
-from ..tracks.steady import steady_motion
+from ..tracks.steady import circular_motion, steady_motion
 from ..tracks.tips import Tips
 from .box import Box, rounded_down
 from .tracked import MOST_CELL_STEPS, described
@@ -193,7 +193,7 @@ class FreeRun:
                 f"{period}, and {turns:.0f} turns are too few to tell a flower from an irregular path",
             )
         if not motion.is_regular:
-            circle = steady_motion(t, z - drift * t, angle, math.inf)  # So coarse a grid makes it a circle.
+            circle = circular_motion(t, z - drift * t, angle)
             if circle.scatter < _JITTER * (radius := abs(circle.amplitude(1))):
                 return "rigid", (
                     f"a turn takes {2 * np.pi / abs(circle.omega):.4g}, on a circle of radius "

@@ -77,9 +77,7 @@ def steady_motion(t: Floats, z: Complexes, angle: Floats, dx: float, like: Stead
 
     Given a motion that it is `like`, it is of that kind too.
     """
-    root, middle = _root_taper(len(t)), float(t[0] + t[-1]) / 2
-    rate = np.polyfit(t - middle, angle, 1, w=root)[0]
-    circle = _fitted(t, z, angle, np.array([(1, 1), (-3, -3), (5, 5)]), np.array([0.0, rate]), True)
+    circle, rate = circular_motion(t, z, angle), _mean_rate(t, angle)
     if (
         not like.precession
         if like
@@ -90,6 +88,16 @@ def steady_motion(t: Floats, z: Complexes, angle: Floats, dx: float, like: Stead
     if not like and flower.is_regular and (count := _cycles_in_one(flower, t[-1] - t[0])) > 1:
         return replace(_flower(t, z, angle, rate, flower.cycle / count * _NEAR), is_regular=True)
     return flower
+
+
+def circular_motion(t: Floats, z: Complexes, angle: Floats) -> Steady:
+    """The best circle, however far the tip strays from it."""
+    rates = np.array([0.0, _mean_rate(t, angle)])
+    return _fitted(t, z, angle, np.array([(1, 1), (-3, -3), (5, 5)]), rates, True)
+
+
+def _mean_rate(t: Floats, angle: Floats) -> float:
+    return float(np.polyfit(t - (t[0] + t[-1]) / 2, angle, 1, w=_root_taper(len(t)))[0])
 
 
 def _cycles_in_one(flower: Steady, window: float) -> int:

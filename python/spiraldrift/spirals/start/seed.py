@@ -22,7 +22,7 @@ from ...simulation.gates import gates_of
 from ...simulation.present_tips import Isolines, fastest_species, free_ends, given_isolines, isolines_of_field
 from ...simulation.stability import default_step
 from ...tracks.snapshot import Snapshot
-from ...tracks.steady import Steady, steady_motion
+from ...tracks.steady import Steady, circular_motion, steady_motion
 from .isolines import isolines_of_cycle
 from .local_dynamics import Cycle
 from .pulse import MOST_STEPS_IN_A_WAVE, Pulse
@@ -134,7 +134,8 @@ class CoarseRun:
 
     def motion(self, since: float, as_circle: bool = False) -> Steady:
         t, x, y, angle = self.track[self.track[:, 0] > since].T
-        return steady_motion(t, x + 1j * y, angle, math.inf if as_circle else self.dx)
+        path = t, x + 1j * y, angle
+        return circular_motion(*path) if as_circle else steady_motion(*path, self.dx)
 
     def mirror(self) -> None:
         """In the x axis, with the track forgotten."""

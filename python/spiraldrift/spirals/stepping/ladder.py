@@ -203,7 +203,7 @@ class Ladder:
             is_far = found.limit.error > _FAR_FROM_A_LIMIT
             longer = min(self._cycles * _LONGER[is_far], _MOST_CYCLES)
             is_short = (is_far or found.limit.error > aim / 3) and longer > 2 * self._cycles
-            cost = self._last_cost * (_SHARE_OF_CYCLES * longer / self._cycles if is_short else 1)
+            cost = self._cost_of(longer) if is_short else self._last_cost
             is_cramped = _wall_error(found) > max(aim / 4, min(found.limit.error, aim))
             is_cramped &= self._spent + 2 * cost <= self._effort
             if not (is_cramped or is_short) or self._spent + cost > self._effort:
@@ -218,10 +218,14 @@ class Ladder:
     def _require_a_limit(self, found: Pass, passes_first: int = 0) -> None:
         if self._cycles == _FIRST_CYCLES and found.limit.error > _FAR_FROM_A_LIMIT:
             self._require_affordable(
-                self._spent + self._last_cost * (passes_first + _SHARE_OF_CYCLES * _LONGER[True]),
+                self._spent + passes_first * self._last_cost + self._cost_of(self._cycles * _LONGER[True]),
                 f"its forces had not settled to {_FAR_FROM_A_LIMIT:.0%} after {len(found.forces)} cycles, so "
                 "their error is unknown. A pass long enough to show their limit",
             )
+
+    def _cost_of(self, cycles: int) -> float:
+        """Of a longer pass than the last."""
+        return self._last_cost * _SHARE_OF_CYCLES * cycles / self._cycles
 
     def _needed_room(self, found: Pass) -> float:
         return wall_distance(_reach(found), self._aim / 30 / _WALL_ERROR) - found.motion.reach
