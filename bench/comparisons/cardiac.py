@@ -18,7 +18,7 @@ import numpy as np
 
 from .table import Row, Settings
 from .with_plain_c import PlainC
-from .workers import Worker, medians, memory
+from .workers import Worker, medians, memory, turn
 
 DX, DT = 0.025, 0.02
 SLAB = 16, 36, 101  # Niederer's, at dx = 0.2 mm
@@ -94,9 +94,9 @@ def _finitewave(name: str, shape: tuple[int, ...], threads: int) -> Iterator[Cal
     ) as process:
 
         def seconds(steps: int) -> float:
-            time.sleep(0.02)
-            print(steps, file=process.stdin, flush=True)
-            return steps * float(process.stdout.readline())
+            with turn(process.pid, threads):
+                print(steps, file=process.stdin, flush=True)
+                return steps * float(process.stdout.readline())
 
         seconds(2)
         yield seconds
@@ -110,7 +110,7 @@ def _speeds(
     steps = max(8, round(settings.effort * (updates or _UPDATES[name]) / cells))
     with ExitStack() as stack:
         for kind in kinds:
-            threads, counts[kind] = 1 + kind.endswith("2"), steps
+            threads, counts[kind] = 1 + (kind.endswith("2") or kind == _TWINS), steps
             if kind.startswith("Finitewave"):
                 counts[kind] = max(3, steps // 8)
                 trials[kind] = partial(stack.enter_context(_finitewave(name, shape, threads)), counts[kind])

@@ -30,7 +30,8 @@ def two_beside_one(settings: Settings) -> Iterator[Row]:
 
 def with_a_busy_core(settings: Settings) -> Iterator[Row]:
     cores = sorted(os.sched_getaffinity(0))[:2]
-    with Worker(2) as two, Worker(1) as one, subprocess.Popen([sys.executable, "-c", _SPIN]) as load:
+    # Neither is held to one core, so both may flee the busy one.
+    with Worker(2) as two, Worker(2) as one, subprocess.Popen([sys.executable, "-c", _SPIN]) as load:
         try:
             os.sched_setaffinity(load.pid, cores)
             for size in (512, 2048):

@@ -4,12 +4,14 @@ import multiprocessing
 import os
 import statistics
 import time
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from typing import Any, Self
 from unittest.mock import patch
 
 _held: Any = None  # In a worker, its contender.
+_round = 0  # In the parent, how many rounds have begun.
 
 
 def _hold(factory: Callable[..., Any], *args: Any) -> None:
@@ -31,7 +33,7 @@ class Worker:
         variables |= {"OMP_NUM_THREADS": str(threads), "NUMBA_NUM_THREADS": str(threads)}
         self._pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
         with patch.dict(os.environ, variables, OPENBLAS_NUM_THREADS="1"):  # Pools read these on import.
-            self.run(os.getpid)
+            self._process, self._threads = self.run(os.getpid), threads
 
     def __enter__(self) -> Self:
         return self
@@ -49,8 +51,19 @@ class Worker:
         return self.run(_call, method, *args)[1]
 
     def seconds(self, method: str, *args: Any) -> float:
-        time.sleep(0.02)  # The last contender's threads spin for a moment.
-        return self.run(_call, method, *args)[0]
+        with turn(self._process, self._threads):
+            return self.run(_call, method, *args)[0]
+
+
+@contextmanager
+def turn(process: int, threads: int) -> Iterator[None]:
+    """Those with one thread share a core in each round, and move on to the next: cores differ in load."""
+    cores = sorted(os.sched_getaffinity(process))
+    if threads == 1:
+        os.sched_setaffinity(process, [cores[_round % len(cores)]])
+    time.sleep(0.02)  # The last contender's threads spin for a moment.
+    yield
+    os.sched_setaffinity(process, cores)
 
 
 def medians(trials: Mapping[Hashable, Callable[[], float]], repeats: int) -> dict[Any, float]:
@@ -59,7 +72,11 @@ def medians(trials: Mapping[Hashable, Callable[[], float]], repeats: int) -> dic
     A shared core flips between a fast and a slow state. Two separate medians can fall in different states,
     but neighbouring turns mostly share one.
     """
-    rounds = [{name: trial() for name, trial in trials.items()} for _ in range(repeats)]
+    global _round
+    rounds = []
+    for _ in range(repeats):
+        _round += 1
+        rounds.append({name: trial() for name, trial in trials.items()})
     first = next(iter(trials))
     base = statistics.median(times[first] for times in rounds)
     return {name: base * statistics.median(times[name] / times[first] for times in rounds) for name in trials}
