@@ -56,18 +56,13 @@ class Stepper:
             self.kernel, address = "compiled", compiled(kernel_source(listing, single), is_large)
         if not address:
             self.kernel, address = "interpreted", interpreter(single)
-        if blocking is None:
-            planes = listing.outputs + sum(code.spreads)
-            blocking = (
-                _span_blocking(shape, planes, threads, bool(tables))
-                if self.kernel == "interpreted"
-                else (0, 0, 0, 0, 0)
-            )
+        if blocking is None and self.kernel == "interpreted":
+            blocking = _span_blocking(shape, listing.outputs + sum(code.spreads), threads, bool(tables))
             if threads > 1 and (tables or listing.has_exponentials):
                 blocking = _for_costly_cells(blocking, shape, threads)
         kind: Any = _core.SingleStepper if single else _core.DoubleStepper
         self.native: _core.DoubleStepper = kind(
-            address, listing.program(), shape[::-1], code.spreads, blocking
+            address, listing.program(), shape[::-1], code.spreads, blocking or (0, 0, 0, 0, 0)
         )
         self.native.set_stencil(code.stencil)
         for table, slot in tables:
