@@ -25,6 +25,7 @@ from ..densities import Push
 from ..start.seed import CoarseRun
 from .blending import thresholds
 from .frames import GridFrame, Rings
+from .gains import gains_of
 from .level import Level, Request, Series, Timing, add_sums, name_of
 from .settling import distance
 from .slow_modes import FEWEST_CYCLES, Limit, limit_of
@@ -37,7 +38,6 @@ _FRAMES_A_TURN = {False: 24, True: 60}  # By whether the sums are noisy in time,
 _AVERAGES_NOISE = 100  # cycles
 _TAPE_BYTES = 12e6  # A longer tape leaves the cache, and a shorter one spends its time in Python.
 _PARAMETERS = 4  # The most that the error is judged by. Others get an error of their own when they are used.
-_SMOOTH = 1e-3
 _GROWTH = 300  # A response that grows by more than this has no limit.
 _CANCELLATION = 0.05
 _ON_THE_CENTRE = 0.02  # cells
@@ -59,6 +59,16 @@ class Pass:
     frame_turn: float  # and its φ.
     reach: Floats  # The response functions' weight on each of the rings' splines.
     wander: float  # How much the motion changed and its centre strayed, and the error of the gains.
+    pull: complex  # As in `Gains`.
+    twin: Pass | None = None  # The same spiral at another place in its cell, where the pull is opposed.
+
+    @property
+    def shares(self) -> list[tuple[Pass, float]]:
+        """Any twin and then itself, with the weights that leave the least pull. The bias follows the pull."""
+        if self.twin is None:
+            return [(self, 1.0)]
+        share = (self.pull / (self.pull - self.twin.pull)).real
+        return [(self.twin, share), (self, 1 - share)]
 
     @property
     def radii(self) -> tuple[float, float]:
@@ -119,7 +129,7 @@ def backward_pass(
                         probes or _probes(frame, run.isolines.first, bool(rough.precession)),
                     )
                 add_sums(series, rings, frame, probes or [])
-                carried.append(frame.carried())
+                carried.append(frame.carried(engine.state()))
                 reaches.append(rings.sums(np.abs(frame.weights[1] * scales).sum(axis=0) + 0j, [0])[0].real)
                 phases = [float(np.angle(timing.signal(k, len(reaches))[-1])) for k in (1j, 1)]
                 if abs(phases[0]) < max(nearest[0], 1.01 * math.pi / frames):
@@ -147,9 +157,11 @@ def backward_pass(
             if is_frame and (done > next_look or segment < stride):
                 means = timing.cycle_means(len(reaches))
                 forces, sizes = _forces(series, probes or [], rings, timing, means)
-                gains, gain_error = _gains(
-                    np.asarray(means @ carried), window_of(rough) / 2 / motion.cycle + 1
-                )
+                reach = np.mean(reaches[len(reaches) // 2 :], axis=0)
+                radius = float(np.average(rings.radii, weights=reach))
+                back = window_of(rough) / 2 / motion.cycle + 1
+                coarseness = 0.0 if rough.precession else dx / radius
+                gains, pull, gain_error = gains_of(np.array(carried), means, back, coarseness)
                 forces = forces * gains[:, np.newaxis]
                 values = np.abs(forces[len(forces) // 2 :].mean(axis=0))
                 sizes = np.maximum(values, sizes * np.abs(gains[len(forces) // 2 :]).mean())
@@ -167,10 +179,9 @@ def backward_pass(
         cycle=timing.cycle + (timing.omega - timing.precession) * elapsed,
     )
     level = Level(model, widths, timing, state, first_vectors, level_weights, memory, series)
-    reach = np.mean(reaches[len(reaches) // 2 :], axis=0)
     # The rings stay while the lattice moves the centre, which blurs them as a Gaussian would.
     strayed = max(motion.scatter**2 - max(early.scatter, late.scatter) ** 2, 0)
-    blur = 2 * strayed / float(np.average(rings.radii, weights=reach)) ** 2
+    blur = 2 * strayed / radius**2
     return Pass(
         level,
         motion,
@@ -182,6 +193,7 @@ def backward_pass(
         nearest[1],
         reach,
         distance(early, late, dx) + blur + gain_error,
+        pull,
     )
 
 
@@ -226,24 +238,6 @@ def _probes(frame: GridFrame, lead: int, is_flower: bool) -> list[Request]:
         Request(Push(Source(lead)), steady | turning | {(1, 1), (-1, 1)}),
         *(Request(Push(ParameterChange(name)), steady) for name in chosen[:_PARAMETERS]),
     ]
-
-
-def _gains(carried: Complexes, back: float) -> tuple[Complexes, float]:
-    """Factors on each cycle's forces that undo the pull of the walls and the lattice, and their error.
-
-    That pull makes a shift of the spiral grow, fade or circle, and the whole response with it. So does the
-    response to a flow that carries everything, which no slow mode touches. That one is 1 on a smooth grid.
-    On a rough one it is taken back by this many cycles, to the window's middle. No factor undoes what the
-    pull does within a cycle, so its change over a third of a cycle counts as error.
-    """
-    fine, rough = carried.T
-    cycles, logarithms = back + np.arange(len(fine)), np.log(np.abs(fine)) + 1j * np.unwrap(np.angle(fine))
-    half = max(len(fine) // 2, FEWEST_CYCLES - 1)
-    (rate, whole), (_, near) = (np.polyfit(cycles[1:end], logarithms[1:end], 1) for end in (None, 1 + half))
-    lag = float(abs(rate)) / 3
-    if (roughness := float(abs(np.mean(rough / fine) - 1))) < abs(whole - near) or roughness < _SMOOTH:
-        return 1 / fine, roughness + lag
-    return np.exp(whole - logarithms), float(abs(whole - near)) + lag
 
 
 def probed(request: Request) -> tuple[complex, int]:

@@ -67,17 +67,18 @@ class GridFrame:
             slope[rows] = values(self.state)
         return slope
 
-    def carried(self) -> list[complex]:
-        """Minus the velocity in a flow that carries every species: 1, as far as the two differences agree."""
+    def carried(self, later: Floats) -> list[complex]:
+        """A shift z of every species moves the centre by az + bz̄. Gives a by two differences, and b.
+
+        `later` is the state at the vectors' own step. One step earlier, a is off by several per cent.
+        """
         (x, y), found = self._moves, []
         for stencil in _DIFFERENCES:
-            along, across = (
-                scipy.ndimage.correlate1d(self.state, stencil, axis, mode="mirror") for axis in (2, 1)
-            )
-            found.append(
-                complex(np.vdot(x, along) + np.vdot(y, across), np.vdot(y, along) - np.vdot(x, across))
-            )
-        return [-self._dx / 2 * value for value in found]
+            slopes = (scipy.ndimage.correlate1d(later, stencil, axis, mode="mirror") for axis in (2, 1))
+            along, across = (-self._dx / 2 * complex(np.vdot(x, s), np.vdot(y, s)) for s in slopes)
+            found.append((along - 1j * across, along + 1j * across))
+        (fine, mirrored), (rough, _) = found
+        return [fine, rough, mirrored]
 
     def gradient(self, field: AnyArray) -> tuple[AnyArray, AnyArray]:
         along, across = np.zeros_like(field), np.zeros_like(field)

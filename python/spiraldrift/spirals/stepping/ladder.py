@@ -6,6 +6,7 @@ import contextlib
 import copy
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from ..start.effort import HOW_TO_RAISE, require_affordable
 from ..start.seed import CoarseRun, UnsteadyError
 from .backward import GrowthError, Pass, backward_pass, probed, window_of
 from .blending import blend_widths, blended
-from .level import Request
+from .level import Level, Request
 from .portrait import front_sizes, portrait_of
 from .settling import settle
 from .wave import SteppedWave, combined, wall_distance
@@ -42,7 +43,8 @@ _MOST_RETRIES = 4
 _FIRST_ROOM = {False: 0.42, True: 0.36}  # wavelengths from the tip to the wall
 _WIDER = 1.5  # The blend's error goes as its width squared, so this changes the forces by more than it.
 # A stiff grid pulls on a rigid spiral that stands still, and biases its response. A drifting one feels no
-# mean pull. By symmetry it can stay on a node or in a cell's middle, and one of those may pull far less.
+# mean pull. By symmetry it can stay on a node or in a cell's middle. One of those may pull far less, or the
+# two may pull opposite ways, so that a mix of them has no bias.
 _NODE_TO_MIDDLE, _STRONG_PULL = 0.5 + 0.5j, 0.05
 _WALL_ERROR = 30  # over the share of the response functions' weight that lies beyond the wall
 
@@ -84,7 +86,7 @@ class Ladder:
                 )
                 return wave
             self._refine(self._run.dx / _REFINEMENT, self._run.dt / _REFINEMENT**2)
-            finer = self._pass(self._attempt(self._widths))
+            finer = self._pass(self._least_pulled(self._widths))
             passes, self.shortfall = [*passes, finer] if _is_alike(finer, passes[-1]) else [finer], ""
 
     def _with_a_coarser(self, passes: list[Pass], run: CoarseRun) -> list[Pass]:
@@ -92,7 +94,7 @@ class Ladder:
         with self._aside(run), contextlib.suppress(ConvergenceError, NoSpiralError):
             if run.dx == passes[0].level.timing.dx:
                 self._refine(run.dx * _REFINEMENT, run.dt * _REFINEMENT**2)
-                longer = [self._attempt(self._widths), *passes]
+                longer = [self._least_pulled(self._widths), *passes]
                 if _is_alike(*longer[:2]) and self._grid_error(longer) < self._grid_error(passes):
                     passes = longer
         return passes
@@ -156,7 +158,10 @@ class Ladder:
         return found
 
     def _least_pulled(self, widths: tuple[float, ...]) -> Pass:
-        found = self._attempt(widths)
+        return self._with_a_twin(self._attempt(widths), widths)
+
+    def _with_a_twin(self, found: Pass, widths: tuple[float, ...], aim: float | None = None) -> Pass:
+        """The run stays at the place that pulls less."""
         is_pulled = self._run.is_stiff and not found.motion.precession
         is_pulled &= found.wander > max(_STRONG_PULL, self._aim / 2)
         if not is_pulled or self._spent + self._last_cost > self._effort:
@@ -164,11 +169,11 @@ class Ladder:
         run, place, other = copy.copy(self._run), _NODE_TO_MIDDLE - self._place, found
         with self._aside(run), contextlib.suppress(GrowthError, UnsteadyError):
             self._place = place
-            other = self._attempt(widths)
-        if other.wander >= found.wander:
-            return found
-        self._run, self._place = run, place
-        return other
+            other = self._attempt(widths, aim)
+        if other.wander < found.wander:
+            self._run, self._place, found, other = run, place, other, found
+        are_opposed = (found.pull * other.pull.conjugate()).real < 0
+        return replace(found, twin=other) if are_opposed and other.wander < 2 * found.wander else found
 
     def _require_worth_settling(self) -> None:
         """That takes minutes for a costly model. Breakup is the better reason to give, so it comes first."""
@@ -197,7 +202,7 @@ class Ladder:
 
     def _pass(self, found: Pass) -> Pass:
         """Again in a larger box, or for longer, until the walls and the slow modes are within the aim."""
-        aim = max(self._aim, min(self._blend_error, _FAR_FROM_A_LIMIT / 2) * 3)
+        aim, first = max(self._aim, min(self._blend_error, _FAR_FROM_A_LIMIT / 2) * 3), found
         for _ in range(_MOST_RETRIES):
             self._require_a_limit(found)
             is_far = found.limit.error > _FAR_FROM_A_LIMIT
@@ -213,7 +218,7 @@ class Ladder:
             if is_short:
                 self._cycles = longer
             found = self._attempt(self._widths, aim)
-        return found
+        return self._with_a_twin(found, self._widths, aim) if first.twin and not found.twin else found
 
     def _require_a_limit(self, found: Pass, passes_first: int = 0) -> None:
         if self._cycles == _FIRST_CYCLES and found.limit.error > _FAR_FROM_A_LIMIT:
@@ -273,15 +278,15 @@ class Ladder:
 
     def _error(self, passes: list[Pass], mixing: Floats, own_doubts: bool) -> float:
         """The largest among the probes: from the mixing's own rows, or else from the levels' doubts."""
-        errors = []
+        errors = [0.0]
         for request in self._probes or []:
             harmonic, m = probed(request)
-            found = combined([p.level for p in passes], mixing, request.density, [harmonic], [1])
-            (g,) = (profile for _, _, term, profile in found if term == m)
-            doubts = g.doubts[len(mixing) - 1 :] if own_doubts else g.doubts[: len(mixing) - 1]
-            errors.append(
-                type(g)(g.radius, g.coefficients, g.order, doubts).error("even", 0) if doubts else 0.0
-            )
+            # A coarse grid can spoil a parameter's shift of the frequency, and yet not its drift.
+            modes = [1] if own_doubts or harmonic or m else [0, 1]
+            for _, _, term, g in combined(*_levels(passes, mixing), request.density, [harmonic], modes):
+                doubts = g.doubts[len(mixing) - 1 :] if own_doubts else g.doubts[: len(mixing) - 1]
+                if term == m and doubts:
+                    errors.append(type(g)(g.radius, g.coefficients, g.order, doubts).error("even", 0))
         return max(errors)
 
     def _assembled(self, passes: list[Pass], is_one_grid: bool) -> tuple[SteppedWave, dict[str, float]]:
@@ -289,9 +294,10 @@ class Ladder:
         mixing = _mixing(np.array([p.level.timing.dx for p in passes]))
         if len(passes) == 2 and self._error(passes, mixing, True) > self._grid_error(passes):
             mixing[0] = 0, 1  # Extrapolating would add more noise than it removes error.
+        wander = sum(share * own.wander for own, share in finest.shares)
         parts = {
             "the grid": 0.0 if is_one_grid else self._grid_error(passes),
-            "slow modes and the grid's noise": self._error(passes, mixing, True) + finest.wander,
+            "slow modes and the grid's noise": self._error(passes, mixing, True) + wander,
             "the walls": _wall_error(finest),
             "the blending of jumps": self._blend_error,
         }
@@ -301,15 +307,15 @@ class Ladder:
 
         omega, precession = limit([p.level.timing[6:8] for p in passes]).tolist()
         tip_radius, meander_radius = np.abs(limit([p.radii for p in passes])).tolist()
-        levels = tuple(p.level for p in passes)
+        levels, weights = _levels(passes, mixing)
         tension = next(
-            g.total for _, _, m, g in combined(levels, mixing, finest.probes[0].density, [0], [1]) if m == 1
+            g.total for _, _, m, g in combined(levels, weights, finest.probes[0].density, [0], [1]) if m == 1
         )
         portrait, responses = portrait_of(finest, omega)
         speed, width = front_sizes(run.state, self._later(), run.dx, run.dt, run.isolines.first)
         wave = SteppedWave(
             levels,
-            mixing,
+            weights,
             portrait,
             responses,
             run.isolines,
@@ -328,6 +334,16 @@ class Ladder:
 
 def _is_alike(a: Pass, b: Pass) -> bool:
     return bool(np.sign(a.motion.precession) == np.sign(b.motion.precession))
+
+
+def _levels(passes: list[Pass], mixing: Floats) -> tuple[tuple[Level, ...], Floats]:
+    """With each twin as a level of its own, which takes a share of its grid's weights."""
+    parts = [
+        (own.level, share * weights)
+        for found, weights in zip(passes, mixing.T, strict=True)
+        for own, share in found.shares
+    ]
+    return tuple(level for level, _ in parts), np.transpose([weights for _, weights in parts])
 
 
 def _mixing(steps: Floats) -> Floats:
