@@ -52,14 +52,23 @@ def test_opposed_pulls_on_a_node_and_in_a_cell_are_mixed(monkeypatch, tmp_path):
     assert again.drift(STRONG_FIELD).velocity == pytest.approx(comparison.predicted)
 
 
-@pytest.mark.parametrize("pull", [0, 0.1 - 0.3j])
+def test_a_large_ripple_counts_as_error():
+    """A slow mode of Fenton-Karma's set 1 ripples so, and would add 20% to the drift."""
+    means = Timing(1, 1, 1, 600, 1, 0j, 2 * np.pi / 60, 0, 0, 0).cycle_means(600)
+    direct = 1.04 + 0.65 * np.cos(8 * np.pi * np.arange(600) / 60) + 0j
+    gains = gains_of(np.transpose([direct, direct, 0 * direct]), means, 3.5, 0.04)
+    assert gains.factors == pytest.approx(1, abs=0.02)
+    assert gains.error > 0.14
+
+
+@pytest.mark.parametrize("pull", [0.2j, 0.1 - 0.3j])
 def test_the_gain_allows_for_a_ripple_within_the_cycle(pull):
     """A shift is stretched by a matrix whose mean is 1, and the response is its inverse."""
     means = Timing(1, 1, 1, 600, 1, 0j, 2 * np.pi / 60, 0, 0, 0).cycle_means(600)
     cycles = np.arange(600) / 60
     a, b = 1 + 0.15 * np.cos(8 * np.pi * cycles), 0.15 * np.exp(14j * np.pi * cycles)
     direct, mirrored, trend = a / (a**2 - abs(b) ** 2), -b / (a**2 - abs(b) ** 2), np.exp(pull * cycles)
-    gains = gains_of(np.transpose(trend * np.array([direct, direct, mirrored])), means, 3.5, 0)
+    gains = gains_of(np.transpose(trend * np.array([direct, direct, mirrored])), means, 3.5, 0.04)
     assert direct.mean() > 1.03
     assert gains.factors * (means @ trend) == pytest.approx(1, abs=0.003)
     assert gains.pull == pytest.approx(pull, abs=1e-6)

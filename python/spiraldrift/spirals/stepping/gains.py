@@ -15,9 +15,10 @@ from .slow_modes import FEWEST_CYCLES
 
 _SMOOTH = 1e-3
 _LEAST_BIAS = 1 / 3  # Over the pull. No factor undoes what it does within a cycle.
-# The bias over the pull and the coarseness, on a smooth grid and on a rough one. Three media with 3 to 5
-# cells in the response's radius gave 2 to 5, and 4 to 12, beside their simulations.
-_BIAS_OF_PULL = 5, 12
+# Three media with 3 to 5 cells in the response's radius gave 2 to 5 for this, beside their simulations.
+_COARSE_BIAS = 5  # over the pull and the coarseness
+_PINNED_AND_ROUGH = 2.4  # Taken back to the window, the same spirals were this many times as biased.
+_MOST_EXCESS = 0.05  # A slow mode's ripple inflates it. What lies beyond this counts as error instead.
 
 
 class Gains(NamedTuple):
@@ -37,15 +38,15 @@ def gains_of(carried: Complexes, means: Floats, back: float, coarseness: float) 
     cycles, logarithms = back + np.arange(len(fine)), np.log(np.abs(fine)) + 1j * np.unwrap(np.angle(fine))
     half = max(len(fine) // 2, FEWEST_CYCLES - 1)
     (pull, whole), (_, near) = (np.polyfit(cycles[1:end], logarithms[1:end], 1) for end in (None, 1 + half))
-    roughness, excess = abs(np.mean(rough / fine) - 1), _excess(carried, means, pull)
-    doubts = roughness + abs(excess) ** 1.5, abs(whole - near)
-    as_smooth, as_rough = (
-        float(doubt + abs(pull) * max(_LEAST_BIAS, bias * coarseness))
-        for doubt, bias in zip(doubts, _BIAS_OF_PULL, strict=True)
-    )
-    if as_smooth < as_rough or roughness < _SMOOTH:
-        return Gains((1 + excess) / fine, complex(pull), as_smooth)
-    return Gains(np.exp(whole - logarithms), complex(pull), as_rough)
+    roughness = float(abs(np.mean(rough / fine) - 1))
+    bias = float(abs(pull)) * max(_LEAST_BIAS, _COARSE_BIAS * coarseness)
+    as_rough = float(abs(whole - near)) + bias * (_PINNED_AND_ROUGH if coarseness else 1)
+    if roughness > _SMOOTH and as_rough < roughness + bias:
+        return Gains(np.exp(whole - logarithms), complex(pull), as_rough)
+    excess = _excess(carried, means, pull)
+    trusted = excess / max(1, abs(excess) / _MOST_EXCESS)
+    doubt = abs(excess - trusted) + abs(trusted) ** 1.5  # The latter is the ripple's next order.
+    return Gains((1 + trusted) / fine, complex(pull), roughness + bias + doubt)
 
 
 def _excess(carried: Complexes, means: Floats, pull: complex) -> complex:
@@ -57,5 +58,6 @@ def _excess(carried: Complexes, means: Floats, pull: complex) -> complex:
     frames = np.arange(len(carried))
     trend = np.exp(pull * frames / np.diff(means @ frames).mean())
     direct, mirrored = carried[:, 0] / trend, carried[:, 2] / trend
+    means = means[len(means) // 2 :]  # Slow modes have faded most there.
     mean, spread = means @ direct, means @ np.abs(mirrored) ** 2 - np.abs(means @ mirrored) ** 2
     return complex(np.mean((means @ direct**2) / mean**2 - 1 + spread / np.abs(mean) ** 2))
