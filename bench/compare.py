@@ -3,8 +3,8 @@
     pip install ".[peers]"
     python bench/compare.py [--rows stepper sparse-lu ...] [--repeats 7]
 
-Each contender has its own process. They take turns, their results are checked for equality, and the
-figures are medians. Use a quiet machine with two free cores. All the rows take about 40 minutes.
+Each contender has its own process. They take turns, their results are checked for equality, and each
+ratio is a median over the rounds. Use a quiet machine with two free cores. All rows take about 55 minutes.
 """
 
 import argparse
