@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._arrays import Complexes, Floats
 from ..._progress import progress
+from ..._threads import serial_blas
 from ...models.model import Model
 from ...perturbations.base import Sum
 from ...perturbations.terms import Advection, Conduction, ParameterChange, Source
@@ -138,7 +139,8 @@ class Level:
     def usual_limits(self) -> Limits:
         """Those that need no replay, for the usual patterns in time."""
         names = dict.fromkeys(name for name, _, _ in self.series if isinstance(name, str))
-        found = {key: self._limits(*key) for key in product(names, _USUAL_HARMONICS, (0, 1))}
+        with serial_blas():  # As in a prediction, so that a loaded spiral gives the same bits.
+            found = {key: self._limits(*key) for key in product(names, _USUAL_HARMONICS, (0, 1))}
         return self.stored | {key: terms for key, terms in found.items() if terms}
 
     def _limits(self, name: Hashable, harmonic: complex, n: int) -> dict[int, Complexes]:
