@@ -42,8 +42,9 @@ add_library(spiraldrift STATIC
   cpp/kinetics/program.cpp cpp/kinetics/table.cpp
   cpp/polar/assembly.cpp cpp/polar/block_solver.cpp cpp/polar/lapack.cpp cpp/polar/mesh.cpp
   cpp/quadrature/cell_weights.cpp cpp/quadrature/radial_profile.cpp
-  cpp/stepper/dispatch.cpp cpp/stepper/grid.cpp cpp/stepper/kernels.cpp cpp/stepper/stepper.cpp
-  cpp/stepper/tape.cpp cpp/stepper/team.cpp cpp/stepper/tiling.cpp cpp/stepper/tips.cpp)
+  cpp/stepper/dispatch.cpp cpp/stepper/grid.cpp cpp/stepper/kernels.cpp cpp/stepper/schedule.cpp
+  cpp/stepper/stepper.cpp cpp/stepper/tape.cpp cpp/stepper/team.cpp cpp/stepper/tiling.cpp
+  cpp/stepper/tips.cpp)
 target_include_directories(spiraldrift PUBLIC cpp)
 
 find_package(Threads REQUIRED)

@@ -60,7 +60,7 @@ class Ours:
 
 
 class Twins:
-    """Two separate runs at once, on a thread each. No split of one run can get more out of two cores."""
+    """Two separate runs at once, on a thread each. They show what the host gives with nothing shared."""
 
     def __init__(self, name: str, shape: tuple[int, ...]) -> None:
         self._runs, self._other = [Ours(name, shape, 1) for _ in range(2)], ThreadPoolExecutor(1)

@@ -1,13 +1,16 @@
 // Time is cut into blocks of steps, and the grid into horizontal bands. In a block, the border between two
-// bands climbs a row a step. So within the block a band's lower edge, its foot, needs no other band, and
-// the rest needs only the foot of the band above.
+// bands climbs a row a step. So within the block only a band's upper edge, its head, needs another band,
+// and only that band's lower edge, its foot.
 #include "stepper/stepper.hpp"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
+#include "stepper/schedule.hpp"
 #include "stepper/team.hpp"
 
 namespace spiraldrift {
@@ -24,20 +27,9 @@ class Stepper<Real>::Advance {
         sizes_(choose_sizes(stepper.blocking_, grid_.lines(), grid_.rows(), grid_.plane_count(), threads,
                             stepper.recorded_ != nullptr)),
         threads_(std::min(threads, sizes_.bands)),
-        progress_(sizes_.bands),
+        blocks_(cut_into_blocks(steps, scalars)),
+        schedule_(sizes_.bands, threads_, static_cast<long long>(blocks_.size())),
         stopped_at_(stepper.step_ + steps) {
-    for (long long step = stepper.step_; step < stopped_at_;) {
-      long long run = stopped_at_ - step;
-      if (tracker != nullptr) {
-        run = std::min(run, tracker->every - (step % tracker->every));
-      }
-      const long long pieces = (run + sizes_.steps - 1) / sizes_.steps;
-      const int length = static_cast<int>((run + pieces - 1) / pieces);
-      const bool sampled = tracker != nullptr && (step + length) % tracker->every == 0;
-      blocks_.push_back(
-          {step, length, scalars + ((step - stepper.step_) * stride), sampled, step + length == stopped_at_});
-      step += length;
-    }
     if (tracker != nullptr) {  // Sampling then cannot throw inside a thread for want of room.
       tracker->steps.reserve(tracker->steps.size() + blocks_.size());
       tracker->tips.reserve(tracker->tips.size() + blocks_.size());
@@ -59,7 +51,8 @@ class Stepper<Real>::Advance {
     for (int member = 0; member < threads_; ++member) {
       tilers.emplace_back(grid_, job, sizes_);
     }
-    run_team(threads_, [&](int member) { work(tilers[member]); });
+    open_from(0);
+    run_team(threads_, [&](int member) { work(member, tilers[member]); });
     stepper_.step_ = stopped_at_;
     // A NaN can be what lost the tip, and only the last block has every cell checked.
     for (int y = 0; outcome_ != Outcome::kDone && y < grid_.rows(); ++y) {
@@ -71,75 +64,71 @@ class Stepper<Real>::Advance {
   }
 
  private:
-  // How many blocks a band has come through.
-  struct Progress {
-    std::atomic<long long> foot{0};
-    std::atomic<long long> whole{0};
-  };
-
-  // A block's tasks are its bands, from the top down, and then the sample. Threads claim them in order.
-  void work(Tiler<Real>& tiler) {
-    const long long tasks = sizes_.bands + 1;
-    for (long long ticket = next_ticket_++;
-         outcome_ == Outcome::kDone && ticket < tasks * static_cast<long long>(blocks_.size());
-         ticket = next_ticket_++) {
-      const int band = sizes_.bands - 1 - static_cast<int>(ticket % tasks);
-      if (band >= 0) {
-        advance_band(ticket / tasks, band, tiler);
-      } else if (blocks_[ticket / tasks].sampled) {
-        sample(ticket / tasks);
+  [[nodiscard]] std::vector<Block<Real>> cut_into_blocks(long long steps, const Real* scalars) const {
+    std::vector<Block<Real>> blocks;
+    const long long end = stepper_.step_ + steps;
+    for (long long step = stepper_.step_; step < end;) {
+      long long run = end - step;
+      if (tracker_ != nullptr) {
+        run = std::min(run, tracker_->every - (step % tracker_->every));
       }
+      const long long pieces = (run + sizes_.steps - 1) / sizes_.steps;
+      const int length = static_cast<int>((run + pieces - 1) / pieces);
+      const bool sampled = tracker_ != nullptr && (step + length) % tracker_->every == 0;
+      blocks.push_back(
+          {step, length, scalars + ((step - stepper_.step_) * stride_), sampled, step + length == end});
+      step += length;
+    }
+    return blocks;
+  }
+
+  // Up to the next sample, which needs every band at the same step.
+  void open_from(long long index) {
+    const auto sampled = std::find_if(blocks_.begin() + index, blocks_.end(),
+                                      [](const Block<Real>& block) { return block.sampled; });
+    bands_to_sample_ = sizes_.bands;
+    schedule_.open_until((sampled - blocks_.begin()) + (sampled == blocks_.end() ? 0 : 1));
+  }
+
+  void work(int member, Tiler<Real>& tiler) {
+    while (const std::optional<Task> task = schedule_.claim(member)) {
+      const Block<Real>& block = blocks_[task->block];
+      if (!sweep(*task, tiler)) {
+        stop_on(Outcome::kBlowUp, block);
+      } else if (task->part == Part::kHead && block.sampled && --bands_to_sample_ == 0) {
+        stop_on(stepper_.sample(*tracker_, block.first + block.steps), block);
+        if (outcome_ == Outcome::kDone) {  // Otherwise the state must stay at the sample's step.
+          open_from(task->block + 1);
+        }
+      }
+      schedule_.finish(*task);
     }
   }
 
-  void advance_band(long long index, int band, Tiler<Real>& tiler) {
-    const Block<Real>& block = blocks_[index];
-    const bool is_top = band + 1 == sizes_.bands;
-    const Rows rows{border(band), band > 0 ? 1 : 0, border(band + 1), is_top ? 0 : 1};
-    const auto sweep = [&](int begin, int end, std::atomic<long long>& done) {
-      stop_on(tiler.sweep(block, rows, begin, end) ? Outcome::kDone : Outcome::kBlowUp, block);
-      done = index + 1;
-      signal_.notify();
-    };
-    const auto can_start = [&] {
-      return progress_[band].whole >= index && progress_[std::max(band - 1, 0)].whole >= index &&
-             (index == 0 || !blocks_[index - 1].sampled || sampled_ >= index);
-    };
+  bool sweep(const Task& task, Tiler<Real>& tiler) const {
+    const Block<Real>& block = blocks_[task.block];
+    const bool is_top = task.band + 1 == sizes_.bands;
+    const Rows rows{border(task.band), task.band > 0 ? 1 : 0, border(task.band + 1), is_top ? 0 : 1};
     // Tiles sink a row a step while a border climbs one, so a border takes twice the steps in rows to pass.
     const int foot_end = rows.low + (rows.low_slope * ((2 * block.steps) - 1));
-    if (wait_for(can_start)) {
-      sweep(rows.low, foot_end, progress_[band].foot);
-    }
-    if (wait_for([&] { return is_top || progress_[band + 1].foot > index; })) {
-      sweep(foot_end, rows.high + ((rows.high_slope + 1) * (block.steps - 1)), progress_[band].whole);
-    }
+    const int end = rows.high + ((rows.high_slope + 1) * (block.steps - 1));
+    const int body_end = is_top ? end : rows.high - ((rows.high - foot_end) % sizes_.tile_rows);
+    const std::array cuts{rows.low, foot_end, body_end, end};
+    const auto part = static_cast<std::size_t>(task.part);
+    return tiler.sweep(block, rows, cuts[part], cuts[part + 1]);
   }
 
-  void sample(long long index) {
-    const auto is_through = [&](const Progress& band) { return band.whole > index; };
-    if (wait_for([&] { return std::all_of(progress_.begin(), progress_.end(), is_through); })) {
-      const Block<Real>& block = blocks_[index];
-      stop_on(stepper_.sample(*tracker_, block.first + block.steps), block);
-      sampled_ = index + 1;
-      signal_.notify();
-    }
-  }
-
-  // False if the run stops first.
-  template <class Condition>
-  bool wait_for(Condition ready) {
-    signal_.wait([&] { return outcome_ != Outcome::kDone || ready(); });
-    return outcome_ == Outcome::kDone;
-  }
-
+  // Halfway through a block, the bands are equal.
   [[nodiscard]] int border(int band) const {
-    return static_cast<int>(static_cast<long long>(grid_.rows()) * band / sizes_.bands);
+    const int even = static_cast<int>(static_cast<long long>(grid_.rows()) * band / sizes_.bands);
+    return band == 0 || band == sizes_.bands ? even : even - (sizes_.steps / 2);
   }
 
   void stop_on(Outcome outcome, const Block<Real>& block) {
     Outcome running = Outcome::kDone;
     if (outcome != running && outcome_.compare_exchange_strong(running, outcome)) {
       stopped_at_ = block.first + block.steps;
+      schedule_.stop();
     }
   }
 
@@ -150,12 +139,10 @@ class Stepper<Real>::Advance {
   Blocking sizes_;
   int threads_;
   std::vector<Block<Real>> blocks_;
-  std::vector<Progress> progress_;
-  std::atomic<long long> sampled_{0};  // How many blocks lie before the latest sample.
-  std::atomic<long long> next_ticket_{0};
+  Schedule schedule_;
+  std::atomic<int> bands_to_sample_{0};
   std::atomic<Outcome> outcome_{Outcome::kDone};
   long long stopped_at_;
-  Signal signal_;
 };
 
 template <class Real>

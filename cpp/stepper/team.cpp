@@ -4,6 +4,10 @@
 #include <memory>
 #include <thread>
 
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 #ifndef _WIN32
 #include <unistd.h>
 #endif
@@ -132,22 +136,21 @@ bool has_openmp() {
 }
 
 void run_team(int threads, const std::function<void(int)>& work) {
-  std::atomic<int> members{0};
-  const auto member = [&] {
+  const auto run_as = [&](int member) {
     const FlushDenormals flush;
-    work(members++);
+    work(member);
   };
   if (threads == 1 || !has_openmp()) {
-    member();
+    run_as(0);
     return;
   }
   const auto others = [&] {
 #ifdef _OPENMP
 #pragma omp parallel num_threads(threads - 1)
+    run_as(1 + omp_get_thread_num());
 #endif
-    member();
   };
-  Host::of_this_thread().run(others, member);
+  Host::of_this_thread().run(others, [&] { run_as(0); });
 }
 
 }  // namespace spiraldrift

@@ -12,6 +12,7 @@ namespace spiraldrift {
 bool has_openmp();
 
 // Calls work(member) on up to `threads` threads, with denormals flushed to zero for that long.
+// A thread keeps its number from call to call.
 // Fewer threads may come, so the members must share out the work as they go. `work` must not throw.
 void run_team(int threads, const std::function<void(int)>& work);
 

@@ -12,6 +12,7 @@ function(add_check name)
 endfunction()
 
 add_check(stepper)
+add_check(schedule)
 add_check(interpreter)
 add_check(spans)
 add_check(tips)
