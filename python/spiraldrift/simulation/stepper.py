@@ -25,7 +25,7 @@ _MOST_IN_COLUMNS, _MOST_SPREADING = 6, 3  # species, whose pointers must stay in
 _COMPILING_SECONDS = (1.0, 0.005)  # Fixed, and for each line. Both are on the slow side.
 _SAVED_BY_COMPILING = 0.25  # The least share of the interpreter's time.
 _WORK_WORTH_THREADS = 2e6  # Lines times cell steps. Waking a team costs about a tenth of this.
-_TILE_BYTES = 120_000  # of the state, for kernels that work in spans. The tables need most of L2.
+_TILE_BYTES = 120_000  # of the state, in three dimensions. The tables need most of L2.
 
 _interpreted_seconds = Counter[int]()  # For each source, since a cold start makes many short runs.
 _stages_source = lru_cache(maxsize=8)(stages_source)
@@ -103,10 +103,10 @@ class Stepper:
 
 
 def _span_blocking(shape: tuple[int, int, int], planes: int, threads: int, has_tables: bool) -> Blocking:
-    """Long rows share the cost of decoding."""
+    """Whole rows share the cost of decoding, and the processor fetches them ahead."""
     layers, _, nx = shape
     if layers == 1:
-        return 0, 4, int(np.clip(_TILE_BYTES / (4 * 64 * planes), 32, 96)), 0, 0
+        return 0, 4, nx, 0, 0
     lines = max(2, (1 if has_tables else 3) * _TILE_BYTES // (4 * 8 * nx * planes))
     return 8, 4, lines, 8 * lines, 1 if threads == 1 else min(2 * threads, max(threads, layers // 16))
 
@@ -116,4 +116,4 @@ def _for_costly_cells(blocking: Blocking, shape: tuple[int, int, int], threads: 
     layers, ny, _ = shape
     rows, thinnest = (ny, 16) if layers == 1 else (layers, 4)
     bands = max(1, min(4 * threads, rows // thinnest), min(8 * threads, rows // (4 * thinnest)))
-    return int(np.clip(rows // bands // 4, 1, 16)), *blocking[1:4], bands
+    return int(np.clip(rows // bands // 2, 1, 16)), *blocking[1:4], bands
