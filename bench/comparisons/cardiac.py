@@ -25,7 +25,7 @@ SLAB = 16, 36, 101  # Niederer's, at dx = 0.2 mm
 _LEAST = {"fenton_karma": 25, "luo_rudy": 15, "ten_tusscher": 12}
 _UPDATES = {"fenton_karma": 6e7, "luo_rudy": 2e7, "ten_tusscher": 6e6}
 _TWINS = "two runs at once"
-_SUSTAINED = 1.5  # s. A virtual machine's host takes about a second to find a woken core a place of its own.
+_SUSTAINED = 1.0  # s, untimed and then timed. A virtual core that was idle is slow for most of a second.
 
 
 def _start(name: str, shape: tuple[int, ...]) -> tuple[Any, np.ndarray]:
@@ -105,7 +105,10 @@ def _finitewave(name: str, shape: tuple[int, ...], threads: int) -> Iterator[Cal
 def _speeds(
     name: str, shape: tuple[int, ...], settings: Settings, kinds: list[str], updates: float | None = None
 ) -> dict[str, float]:
-    """In 10⁶ cell steps a second. Ours and the C loop take the same steps, and must agree."""
+    """In 10⁶ cell steps a second. Ours and the C loop take the same steps, and must agree.
+
+    Given the `updates` of a sustained turn, each contender takes that turn twice, and the second counts.
+    """
     cells, trials, counts, workers = math.prod(shape), {}, {}, {}
     steps = max(8, round(settings.effort * (updates or _UPDATES[name]) / cells))
     with ExitStack() as stack:
@@ -120,7 +123,7 @@ def _speeds(
             makers: dict[str, Callable[..., Any]] = {"C": _plain, _TWINS: Twins}
             worker.hold(makers.get(kind, partial(Ours, threads=threads)), name, shape)
             worker.call("advance", 2)
-            trials[kind] = partial(worker.seconds, "advance", steps)
+            trials[kind] = partial(worker.seconds, "advance", steps, warm=updates is not None)
         # A virtual core's speed comes and goes with its host's load, so this takes many short turns.
         seconds = medians(trials, settings.repeats * (3 if len(shape) == 2 else 1))
         states = [worker.call("sample") for worker in workers.values()]

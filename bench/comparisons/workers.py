@@ -50,8 +50,10 @@ class Worker:
     def call(self, method: str, *args: Any) -> Any:
         return self.run(_call, method, *args)[1]
 
-    def seconds(self, method: str, *args: Any) -> float:
+    def seconds(self, method: str, *args: Any, warm: bool = False) -> float:
         with turn(self._process, self._threads):
+            if warm:
+                self.call(method, *args)
             return self.run(_call, method, *args)[0]
 
 
