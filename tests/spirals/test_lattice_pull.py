@@ -32,6 +32,34 @@ def test_the_error_covers_a_spiral_that_the_lattice_pins(model, dx):
     assert 0.03 < sd.compare(spiral, STRONG_FIELD, turns=16).discrepancy < sd.response_functions(spiral).error
 
 
+def simulated_frequency(spiral, model):
+    """From when waves pass four nodes round the centre. At one alone, a creep of the centre would show."""
+    (level,) = wave_of(spiral).levels
+    nodes = (level.timing.centre + level.rings.radius / 2 * 1j ** np.arange(4)) / level.timing.dx
+    simulation, series, rates = sd.Simulation(model, level.state, *level.timing[:2]), [], []
+    for _ in range(int(30 * spiral.period / simulation.dt)):
+        simulation.step()
+        series.append(simulation.state[0, nodes.imag.astype(int), nodes.real.astype(int)])
+    for values in np.transpose(series) - (level.state[0].min() + level.state[0].max()) / 2:
+        steps = np.flatnonzero((values[:-1] < 0) & (values[1:] >= 0))[8:]
+        times = simulation.dt * (steps + values[steps] / (values[steps] - values[steps + 1]))
+        rates.append(2 * np.pi / np.polyfit(np.arange(len(times)), times, 1)[0])
+    return np.mean(rates)
+
+
+@pytest.mark.parametrize(
+    ("make", "dx", "name"), [(sd.models.fitzhugh_nagumo, 0.52, "gamma"), (sd.models.barkley, 0.3, "b")]
+)
+def test_the_frequency_shift_of_a_tip_that_circles_within_two_cells(make, dx, name):
+    """Its phase comes from its orientation, whose jumps between cells would leave 4% and 2% here."""
+    spiral = sd.find_spiral(make(), dx=dx)
+    assert spiral.tip_radius < 2 * dx
+    value = spiral.model.parameters[name]
+    low, high = (simulated_frequency(spiral, make(**{name: value * factor})) for factor in (0.99, 1.01))
+    shift = -sd.response_functions(spiral).drift(sd.Gradient(name, 1e-7), 1).phase_rate / 1e-7
+    assert shift == pytest.approx((high - low) / (0.02 * value), rel=0.003)
+
+
 def test_opposed_pulls_on_a_node_and_in_a_cell_are_mixed(monkeypatch, tmp_path):
     plain = Ladder.__init__
 

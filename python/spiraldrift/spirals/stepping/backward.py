@@ -41,6 +41,7 @@ _PARAMETERS = 4  # The most that the error is judged by. Others get an error of 
 _GROWTH = 300  # A response that grows by more than this has no limit.
 _CANCELLATION = 0.05
 _ON_THE_CENTRE = 0.02  # cells
+_IN_TIME = np.array([-3, -10, 18, -6, 1]) / 12  # The derivative at the second of five steps.
 
 
 class GrowthError(ConvergenceError):
@@ -122,6 +123,8 @@ def backward_pass(
     with progress(f"Stepping back at dx = {dx:.3g}", rewind.segments, " segments") as report:
         for segment, state in rewind.backwards():
             if is_frame := segment < span and (span - 1 - segment) % stride == 0:
+                if not reaches and weights[-1].any():
+                    rewind.vectors = _with_true_turn(rewind.vectors, rewind.last_state(), run, timing.omega)
                 frame = GridFrame(run.model, dx, dt, rewind.last_state(), vectors := rewind.vectors)
                 if not reaches:
                     first_vectors, probes = (
@@ -219,6 +222,19 @@ def _tip_weights(motion: Steady, t: Floats, dx: float) -> Complexes:
     if abs(motion.amplitude(1)) > 2 * dx:
         return np.array([rows[0], -1j * rows[0], phase(1), 0 * t])
     return np.array([rows[0], -1j * rows[0], 0 * t, rows[0].real])
+
+
+def _with_true_turn(vectors: Floats, before: Floats, run: CoarseRun, omega: float) -> Floats:
+    """Scales Φ's response so that a shift in time turns the spiral at its frequency.
+
+    A tip's orientation jumps from cell to cell. Its derivative misses those jumps, which are several per
+    cent of a turn. `before` is the state one step before the vectors.
+    """
+    engine, rate = Engine(run.model, before, run.dx, run.dt, Sum(())), 0.0
+    for weight in _IN_TIME:
+        rate += weight * float(np.vdot(vectors[2], engine.state())) * run.dx**2 / run.dt
+        engine.advance(1)
+    return np.concatenate([vectors[:2], vectors[2:] * (-omega / rate)])
 
 
 def _probes(frame: GridFrame, lead: int, is_flower: bool) -> list[Request]:
